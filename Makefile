@@ -37,6 +37,7 @@ bench: $(VENV)/.installed-dev
 
 accuracy: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.ablation
 	$(BIN)/python -m benchmarks.compact_radials
 	$(BIN)/python -m benchmarks.rings
 

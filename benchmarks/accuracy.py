@@ -2,6 +2,7 @@
 
 ``python -m benchmarks.accuracy [CASES]`` scores the folder of cases too, with every method.
 ``--buoy FOLDER`` draws the seas from the held-out days of an NDBC buoy's files.
+``--imperfect`` gives the echo a weak resonance, other currents and uneven noise.
 """
 
 import argparse
@@ -12,16 +13,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import make_interp_spline
 
 from benchmarks.buoy_seas import BuoyRecord, read_buoy
 from benchmarks.cases import publish, score
-from benchmarks.ensemble import TRUTH_FREQUENCY_HZ, draw_member
+from benchmarks.ensemble import draw_member
 from hfcore.geometry import turn_deg
 from hfcore.support.arrays import Floats
 from hfcore.waves import invert_waves
 from hfcore.waves.grid import FREQUENCY_HZ
-from hfcore.waves.parameters import wave_parameters
 from hfcore.waves.registry import METHODS
 
 _FIRST_SEED = 1000  # the method was developed on lower ones
@@ -34,10 +33,9 @@ def _tail_level(efth: Floats) -> float:
     return float(np.mean((360 * efth.mean(1) * FREQUENCY_HZ**5)[tail]) * (2 * np.pi) ** 4 / 9.81**2)
 
 
-def _trial(buoy: BuoyRecord | None, seed: int) -> list[dict[str, object]]:
-    member = draw_member(seed, buoy)
-    efth = make_interp_spline(TRUTH_FREQUENCY_HZ, member.efth, k=1)(FREQUENCY_HZ).clip(0)
-    truth = {name: value[0] for name, value in wave_parameters(efth[None]).items()}
+def _trial(buoy: BuoyRecord | None, is_imperfect: bool, seed: int) -> list[dict[str, object]]:
+    member = draw_member(seed, buoy, is_imperfect)
+    efth, truth = member.published_efth, member.parameters
     runs = {"seaecho": member.stations, "seaecho, one station": member.stations[:1]}
     if seed % _OTHER_METHODS_EVERY == 0:
         runs |= dict.fromkeys(METHODS, member.stations)
@@ -88,9 +86,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="?", type=Path)
     parser.add_argument("--buoy", type=Path)
+    parser.add_argument("--imperfect", action="store_true")
     parser.add_argument("--seas", type=int, default=200)
     asked = parser.parse_args()
-    trial = partial(_trial, asked.buoy and read_buoy(asked.buoy))
+    trial = partial(_trial, asked.buoy and read_buoy(asked.buoy), asked.imperfect)
     seeds = range(_FIRST_SEED, _FIRST_SEED + asked.seas)
     with ProcessPoolExecutor() as pool:
         trials = pd.DataFrame(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from scipy.interpolate import make_interp_spline
 
 from benchmarks.buoy_seas import BuoyRecord
 from hfcore.physics import Spectrum
@@ -13,8 +14,17 @@ from hfcore.physics.dispersion import (
     radar_wavenumber_rad_m,
     wavenumber_rad_m,
 )
-from hfcore.simulation import Sampling, SideLobe, measure_spectrum
+from hfcore.simulation import (
+    NoiseRise,
+    Sampling,
+    SideLobe,
+    WaveSystem,
+    as_cell_spectra,
+    measure_spectrum,
+)
 from hfcore.support.arrays import Floats
+from hfcore.waves.grid import FREQUENCY_HZ
+from hfcore.waves.parameters import wave_parameters
 
 TRUTH_FREQUENCY_HZ = np.geomspace(0.03, 1.0, 140)
 TRUTH_DIRECTION_DEG = np.arange(0.0, 360.0, 10.0)
@@ -31,6 +41,16 @@ class Member:
     hs_m: float
     has_swell: bool
     is_mismatched: bool
+
+    @property
+    def published_efth(self) -> Floats:
+        """The true spectrum on the axes of the products."""
+        return make_interp_spline(TRUTH_FREQUENCY_HZ, self.efth, k=1)(FREQUENCY_HZ).clip(0)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The true spectrum's."""
+        return {name: x[0] for name, x in wave_parameters(self.published_efth[None]).items()}
 
 
 def _wave_system(
@@ -150,10 +170,30 @@ def _textbook_sea(
     return sea
 
 
-def draw_member(seed: int, buoy: BuoyRecord | None = None) -> Member:
+def _departures(
+    rng: np.random.Generator, look_deg: float, current_m_s: float, sampling: Sampling
+) -> tuple[list[SideLobe], list[NoiseRise]]:
+    """Half the beams get shoulders and a pedestal, and half get uneven noise."""
+    lobes, rises, top_hz = [], [], sampling.doppler_hz[-1]
+    if rng.random() < 0.5:
+        off_deg, faster_m_s = rng.normal(0, (20, 0.25))
+        lobes = [
+            SideLobe(rng.uniform(-25, -12), look_deg + off_deg, current_m_s + faster_m_s, 0.07),
+            SideLobe(rng.uniform(-36, -24), look_deg, current_m_s, rng.uniform(0.25, 0.55)),
+        ]
+    if rng.random() < 0.5:
+        rises = [
+            NoiseRise(gain_db, top_hz * place, top_hz * width)
+            for gain_db, place, width in rng.uniform((0, -1, 0.1), (8, 1, 0.5), (2, 3))
+        ]
+    return lobes, rises
+
+
+def draw_member(seed: int, buoy: BuoyRecord | None = None, is_imperfect: bool = False) -> Member:
     """Draw a radar, a sea within the theory's reach, and the two spectra that it gives.
 
     The sea is one that ``buoy`` measured, or with none given is made of textbook systems.
+    Imperfect echo departs from the theory in the three ways that real echo does.
     """
     rng = np.random.default_rng(seed)
     radar_hz = float(rng.choice([8e6, 12.3e6, 16.15e6, 24.5e6, 48e6], p=[0.1, 0.3, 0.2, 0.3, 0.1]))
@@ -169,11 +209,16 @@ def draw_member(seed: int, buoy: BuoyRecord | None = None) -> Member:
     sampling = Sampling(
         sweeps=int(rng.uniform(600, 1800) / sweep_s), sweep_duration_s=sweep_s, doppler_bins=bins
     )
+    faults = np.random.default_rng([seed, 1])  # so that the seas and radars stay the same
+    damping = faults.uniform(0.05, 0.4) * is_imperfect
     first_look = rng.uniform(0, 360)
     stations = []
     for look_deg in (first_look, first_look + rng.uniform(40, 140)):
         current = rng.uniform(-0.6, 0.6)
         lobe = SideLobe(rng.uniform(-35, -22), look_deg + 30, current + rng.normal(0, 0.25))
+        lobes, rises = (
+            _departures(faults, look_deg, current, sampling) if is_imperfect else ([], [])
+        )
         measured = measure_spectrum(
             sea,
             radar_frequency_hz=radar_hz,
@@ -183,7 +228,9 @@ def draw_member(seed: int, buoy: BuoyRecord | None = None) -> Member:
             sampling=sampling,
             current_m_s=current,
             current_change_m_s=rng.normal(0, 0.12) * is_mismatched,
-            side_lobes=[lobe] * is_mismatched,
+            side_lobes=[lobe] * is_mismatched + lobes,
+            resonance_damping=damping,
+            noise_rises=rises,
             bragg_snr_db=rng.uniform(38, 62),
         )
         power = measured.power
@@ -200,3 +247,28 @@ def draw_member(seed: int, buoy: BuoyRecord | None = None) -> Member:
     return Member(
         stations, depth_m, efth, 4 * np.sqrt(_variance_m2(efth)), has_swell, is_mismatched
     )
+
+
+def draw_storm(seed: int) -> Member:
+    """Draw a sea of 4 to 10 m at 24.5 MHz: a wind sea, or a swell under another wind."""
+    rng = np.random.default_rng(seed)
+    hs_m, from_deg, has_swell = rng.uniform(4, 10), rng.uniform(0, 360), rng.random() < 0.5
+    sea: Spectrum = WaveSystem(hs_m, 4.3 * hs_m**0.5, from_deg, rng.uniform(3, 10), 2, "mitsuyasu")
+    if has_swell:
+        wind_sea = WaveSystem(2, 6, rng.uniform(0, 360), s=3, gamma=2)
+        sea = wind_sea + WaveSystem(hs_m, rng.uniform(12, 16), from_deg, s=20, gamma=2)
+    spectra = [
+        measure_spectrum(
+            sea,
+            radar_frequency_hz=24.5e6,
+            look_deg=look_deg,
+            depth_m=100,
+            rng=rng,
+            sampling=Sampling(4096, 0.26, 512),
+            current_m_s=rng.uniform(-0.6, 0.6),
+            bragg_snr_db=48,
+        )
+        for look_deg in (0, rng.uniform(50, 120))
+    ]
+    stations, efth = [as_cell_spectra([one]) for one in spectra], _on_truth_grid(sea)
+    return Member(stations, 100, efth, 4 * np.sqrt(_variance_m2(efth)), has_swell, False)

@@ -15,7 +15,7 @@ from scipy.ndimage import gaussian_filter
 from scipy.optimize import least_squares, minimize
 from scipy.stats import t as student
 
-from benchmarks.buoy_seas import read_buoy
+from benchmarks.buoy_seas import BuoyRecord, read_buoy
 from hfcore.support.arrays import Floats
 from hfcore.waves.grid import BANDWIDTH_HZ, BEAM_ANGLE_RAD, FREQUENCY_HZ, FREQUENCY_RATIO
 from hfcore.waves.systems import priors
@@ -23,7 +23,6 @@ from hfcore.waves.systems.field import harmonic_variances, matern
 from hfcore.waves.systems.priors import CENTRE, DIRECTION, FLOOR, LEVEL, PEAK, SCALE, VEER
 from hfcore.waves.systems.shapes import sum_systems
 from hfcore.waves.systems.short_waves import log_contrast
-from hfcore.waves.systems.solver import LONGEST_STEP
 
 _EVERY_HOURS = 5  # nearer hours hold much the same sea
 _SHAPE = BEAM_ANGLE_RAD.size, FREQUENCY_HZ.size
@@ -33,6 +32,7 @@ _IS_ENERGETIC = (FREQUENCY_HZ > 0.08) & (FREQUENCY_HZ < 0.3)
 # Four moments say little of directions, or frequencies below the peak, with less than these shares.
 _FAINT_DIRECTION, _FAINT_FREQUENCY = 0.03, 0.002
 _NODE_WEIGHT = 1 / (10 * 0.35**2)  # about ten nodes share each independent error of 0.35
+_NO_BACKGROUND = np.full(priors.BACKGROUND_COUNT, -30.0)
 _COUNTED_SHARE = 0.1  # of the variance: a smaller swell is not counted as a system
 _LOWEST_HS_M = 0.6  # lower seas are mostly rounding in the files, and beyond most radars
 
@@ -46,9 +46,10 @@ class _Systems(NamedTuple):
 
 def _sea(parameters: Floats) -> tuple[Floats, Floats]:
     log_sea = np.empty(np.prod(_SHAPE), np.float32)
-    gradient = np.empty((parameters.size, log_sea.size), np.float32)
-    sum_systems(parameters.ravel(), BEAM_ANGLE_RAD.copy(), log_sea, gradient)
-    return np.exp(log_sea).reshape(_SHAPE), gradient.reshape(-1, *_SHAPE)
+    unknowns = np.append(_NO_BACKGROUND, parameters)
+    gradient = np.empty((unknowns.size, log_sea.size), np.float32)
+    sum_systems(unknowns, BEAM_ANGLE_RAD.copy(), log_sea, gradient)
+    return np.exp(log_sea).reshape(_SHAPE), gradient[_NO_BACKGROUND.size :].reshape(-1, *_SHAPE)
 
 
 def _fit(sea: Floats, start: Floats, tables: Floats) -> _Systems:
@@ -57,7 +58,7 @@ def _fit(sea: Floats, start: Floats, tables: Floats) -> _Systems:
     faint += _FAINT_FREQUENCY * sea.max() * (np.arange(_SHAPE[1]) < sea.sum(0).argmax())
     centre, scale = np.hstack(tables[np.minimum(np.arange(len(start)), 1)])
     centre[DIRECTION :: priors.PARAMETER_COUNT] = start[:, DIRECTION]
-    longest = np.tile(LONGEST_STEP, len(start))
+    longest = np.tile(priors.LONGEST_STEP, len(start))
 
     def linearised(p: Floats) -> tuple[float, Floats, Floats, Floats]:
         model, gradient = _sea(p)
@@ -155,23 +156,33 @@ def _field(residuals: Floats) -> Floats:
     return np.array([np.median(residuals.std((1, 2))), *least_squares(misses, [0.1, 4]).x])
 
 
-def fit_priors(folder: Path) -> dict[str, Floats]:
-    """Return the buoy's numbers, by their names in `priors`."""
-    buoy = read_buoy(folder)
-    hours = np.flatnonzero(~buoy.is_held_out)[::_EVERY_HOURS]
+def _fits(
+    buoy: BuoyRecord, every_hours: int, least_m: float
+) -> tuple[Floats, list[list[_Systems]]]:
+    """Return the seas above some height, and their fits of one, two and three systems."""
+    hours = np.flatnonzero(~buoy.is_held_out)[::every_hours]
     seas = np.array([buoy.sea(n)(FREQUENCY_HZ, np.degrees(BEAM_ANGLE_RAD)[:, None]) for n in hours])
-    seas = seas[4 * np.sqrt(360 * seas.mean(1) @ BANDWIDTH_HZ) > _LOWEST_HS_M]
+    seas = seas[4 * np.sqrt(360 * seas.mean(1) @ BANDWIDTH_HZ) > least_m]
     tables = np.array([priors.TEXTBOOK_WIND_SEA, priors.TEXTBOOK_SWELL]).transpose(0, 2, 1)
     tables[:, SCALE] *= 1.5
     tables[:, CENTRE, FLOOR], tables[:, SCALE, FLOOR] = np.log(0.05), 1.5
     tables = _tables([_best(_one_two_three(sea, tables)) for sea in seas[::4]])
-    fits = [_one_two_three(sea, tables) for sea in seas]
+    return seas, [_one_two_three(sea, tables) for sea in seas]
+
+
+def fit_priors(folder: Path) -> dict[str, Floats]:
+    """Return the buoy's numbers, by their names in `priors`."""
+    buoy = read_buoy(folder)
+    seas, fits = _fits(buoy, _EVERY_HOURS, _LOWEST_HS_M)
+    high_wind_sea, high_swell = _tables([*map(_best, _fits(buoy, 1, priors.BUOY_HIGH_HS_M)[1])])
     best = [_best(one) for one in fits]
     wind_sea, swell = _tables(best)
     counts = [_count(sea, one.parameters) for sea, one in zip(seas, best, strict=True)]
     return {
         "BUOY_WIND_SEA": wind_sea.T,
         "BUOY_SWELL": swell.T,
+        "BUOY_HIGH_WIND_SEA": high_wind_sea.T,
+        "BUOY_HIGH_SWELL": high_swell.T,
         "BUOY_SYSTEM_SHARES": np.bincount(counts, minlength=4)[1:] / len(counts),
         "LIGHT_WINDS": _light_winds(seas),
         # An echo seldom shows more than two systems, so the field must cover the third.

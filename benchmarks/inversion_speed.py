@@ -1,4 +1,4 @@
-"""CPU time per cell of the default inversion on one core, by kind of sea, and of its baseline.
+"""CPU time per cell of the default inversion on one core, by kind of sea.
 
     python -m benchmarks.inversion_speed [FOLDER] [--buoy NDBC_FOLDER]
 
@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from benchmarks.baseline import Baseline
 from benchmarks.buoy_seas import read_buoy
 from benchmarks.ensemble import buoy_sea
 from benchmarks.radar_hour import SEA, bench_folder, folder_parser, hour_spectra, write_site
@@ -22,9 +21,7 @@ from hfcore.physics import Spectrum
 from hfcore.simulation import WaveSystem
 from hfcore.site import load_site
 from hfcore.waves import invert_waves
-from hfcore.waves.inversion import station_views
 from hfcore.waves.systems.field import MODE_COUNT
-from hfcore.waves.systems.problem import pack
 from hfcore.waves.systems.solver import solve_in_data_space
 
 Stations = list[xr.Dataset]
@@ -50,15 +47,6 @@ def whole_hour(stations: Stations) -> None:
     on_map = per_cell_ms([stations], _HOUR_DEPTH_M)
     alone = per_cell_ms([apart(stations, 11)], _HOUR_DEPTH_M)
     show("the 2,500-cell hour", f"{on_map:.1f} ms; {alone:.1f} ms")
-    some = apart(stations, 101)
-    cells = list(range(some[0].sizes["cell"]))
-    views = zip(*(one.at(cells) for one in station_views(some, _HOUR_DEPTH_M, None)), strict=True)
-    problems = [pack([view for view in pair if view]) for pair in views]
-    cost, heights = timed(lambda: [Baseline(problem).hs_m() for problem in problems])
-    baseline = 1e3 * cost.cpu_s / len(cells)
-    show("NumPy/SciPy baseline", f"{baseline:.0f} ms, {baseline / on_map:.0f} times the map's")
-    differences = heights / invert_waves(some, _HOUR_DEPTH_M).hs.values - 1
-    show("median difference between their heights", f"{np.median(abs(differences)):.1%}")
 
 
 def kinds_of_sea(buoy: Path | None) -> Iterator[tuple[str, float, list[Spectrum]]]:

@@ -1,76 +1,54 @@
-"""A measured spectrum as a few dozen bands, with the current's shift removed."""
+"""A measured spectrum as some dozens of bands, laid about its Bragg lines."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from hfcore.echo.floor import BIN_CORRELATION
 from hfcore.echo.lines import find_bragg_lines
-from hfcore.echo.saturation import saturation
-from hfcore.echo.separation import first_order_bins
+from hfcore.echo.saturation import LINE_REACH_HZ, saturation
+from hfcore.physics.dispersion import radar_wavelength_m
 from hfcore.support.arrays import Booleans, Floats, Integers
-from hfcore.support.compiled import kernel
 
-# η is Doppler frequency over the Bragg frequency. These limits are from simulation.
+LEAST_SPREAD_M_S = 0.04
+"""By judgement: how much the current varies within even a quiet patch of sea and a record."""
+
+# η is Doppler frequency over the Bragg frequency. From simulation:
 _INNERMOST_ETA = 0.2  # nearer zero Doppler lie waves too short for the theory,
-CLUTTER_HZ = 0.05  # and fixed targets
-_OUTERMOST_ETA = 1.95  # further out there is little echo
-_ECHO_REACH_OVER_BRAGG = 1.4  # beyond a line
-_NOISE_SEEN_ETA = 3.1  # an axis that reaches this far has bins free of echo
-_NARROWEST_LINE_BINS = 0.4
-_LINE_REACH_WIDTHS = 3.0
+_CLUTTER_HZ = 0.05  # and fixed targets
+_CORE_HZ = 0.025  # on either side of a line: no sea has waves so long
 # Numerics: bands are as fine as the data and the wave grid allow.
-_NARROWEST_BAND_WIDTHS = 1.5  # in line widths
-_MOST_BANDS_PER_BRAGG = 60
+_MOST_STEPS_PER_BRAGG = 70
+_NARROWEST_BAND_ETA = 0.025
 _BAND_OVER_OFFSET = 0.08  # about the spacing of the wave frequencies
-_MOST_BANDS = 256
+_FAINT_SNR = 2.0  # below it, bands are twice as wide
+_OUTER_BAND_ETA = 0.25  # beyond η = 2, where there is little but noise
 
 
 @dataclass(frozen=True)
 class EchoBands:
-    """One spectrum, merged into bands that rise in Doppler. Each Bragg line is one band.
+    """The spectra of a station's beams, merged into the same bands, which rise in Doppler.
 
     Attributes
     ----------
     bins
         (band, 2): first and last bin.
-    eta_edges
-        (band, 2) in Bragg frequencies, each half of the spectrum measured from its own line.
+    is_line
+        Which bands are the cores of the Bragg lines.
     snr
-        Mean power of a band's bins over ``noise``.
+        (beam, band): mean power of a band's bins over the noise floor.
     variance
-        Relative variance of ``snr`` from speckle.
+        (beam, band): relative variance of ``snr`` from speckle.
     correlation
         Of that speckle with the band before.
-    is_line
-        Which bands are first order.
-    smear_eta
-        The lines' width, less what the bins add.
-    noise_is_seen
-        Whether the spectrum reaches far enough to show the floor free of echo.
-    source
-        The bins that were merged, where they are those of one narrow beam.
-    is_whole
-        Whether these are `LocatedEcho.whole_bands`.
     """
 
     bins: Integers
-    eta_edges: Floats
+    is_line: Booleans
     snr: Floats
     variance: Floats
     correlation: Floats
-    is_line: Booleans
-    smear_eta: float
-    noise: float
-    noise_is_seen: bool
-    source: "LocatedEcho | None" = None
-    is_whole: bool = False
-
-    @property
-    def saturation(self) -> float:
-        """That of the source, or NaN if there is none."""
-        return self.source.saturation if self.source else np.nan
 
     @cached_property
     def bin_count(self) -> Integers:
@@ -78,213 +56,205 @@ class EchoBands:
         return self.bins[:, 1] - self.bins[:, 0] + 1
 
     @cached_property
-    def eta(self) -> Floats:
-        """Centre of each band."""
-        return (self.eta_edges[:, 0] + self.eta_edges[:, 1]) / 2
-
-    @cached_property
-    def log_bragg_ratio(self) -> float:
-        """ln(positive line / negative line), or NaN if one was not measured."""
-        power = (self.snr * self.bin_count)[self.is_line]
-        return float(np.log(power[1] / power[0])) if power.size == 2 else np.nan
-
-    @cached_property
-    def line_reach_eta(self) -> float:
-        """How far the first order hides the second, on the side where it hides least."""
-        return float(abs(abs(self.eta_edges[self.is_line]) - 1).min())
-
-    @cached_property
-    def second_order_snr_db(self) -> float:
-        """The highest second-order band over the noise."""
-        return float(10 * np.log10(self.snr[~self.is_line].max(initial=1.0)))
+    def log_bragg_ratio(self) -> Floats:
+        """Each beam's ln(positive line / negative line), or NaN if one was not measured."""
+        power = np.log(self.snr * self.bin_count)[:, self.is_line]
+        return power[:, 1] - power[:, 0] if power.shape[1] == 2 else np.full(len(power), np.nan)
 
 
 @dataclass(frozen=True)
 class LocatedEcho:
-    """One spectrum over its noise, and where its Bragg lines lie. Places count bins."""
+    """The spectra of a station's beams, and where their Bragg lines lie. Places count bins.
+
+    Attributes
+    ----------
+    snr, noise
+        (beam, bin): power over each beam's noise floor; and that floor.
+    speckle, correlated_bins
+        As `noise_and_speckle` gives it; and the bins per independent value.
+    centres
+        Of the two lines, each measured by itself.
+    shift_bins, width_bins
+        The current's shift of the whole echo, and the lines' standard deviation.
+    span_bins
+        How far below and above ``shift_bins`` other currents are known to move the lines.
+    """
 
     snr: Floats
-    noise: float
+    noise: Floats
     speckle: float
     correlated_bins: float
+    radar_frequency_hz: float
     bin_hz: float
     zero_bin: float
     bragg_bins: float
+    centres: Floats
     shift_bins: float
+    width_bins: float
+    span_bins: tuple[float, float] = (0.0, 0.0)
 
     @property
-    def centres(self) -> Floats:
+    def bin_m_s(self) -> float:
+        """The current that shifts the echo by one bin."""
+        return self.bin_hz * radar_wavelength_m(self.radar_frequency_hz) / 2
+
+    @property
+    def window_bins(self) -> float:
+        """The standard deviation that the Doppler window gives a line."""
+        return self.correlated_bins / (2 * np.sqrt(np.pi))
+
+    @property
+    def step_bins(self) -> int:
+        """Bands are made of whole steps, counted from the first bin."""
+        return int(np.ceil(self.bragg_bins / _MOST_STEPS_PER_BRAGG))
+
+    @property
+    def core_steps(self) -> int:
+        """Steps on either side of a line's own that belong to its core."""
+        return round(max(_CORE_HZ / self.bin_hz, 2 * self.window_bins) / self.step_bins)
+
+    @cached_property
+    def places(self) -> Floats:
         """The two lines, where the shift alone puts them."""
         return self.zero_bin + self.shift_bins + self.bragg_bins * np.array([-1, 1])
 
     @cached_property
     def saturation(self) -> float:
         """About β, up to 1 or 2; see `hfcore.echo.saturation`."""
-        return saturation(self.snr, self.centres, self.bragg_bins, self.bin_hz)
+        middles, span_hz = (
+            self.places + sum(self.span_bins) / 2,
+            np.ptp(self.span_bins) * self.bin_hz,
+        )
+        reach_bins = (LINE_REACH_HZ + span_hz / 2) / self.bin_hz
+        return saturation(self.snr.mean(0), middles, self.bragg_bins, reach_bins)
 
-    def bands(self, extents: Integers, centres: Floats, width_bins: float) -> EchoBands | None:
-        """Merge the bins, given each line's first and last bin, centre and width."""
-        snr = _unaliased(self.snr, extents, centres, self.bragg_bins)
-        bins = _lay_bands(snr, extents, centres, self.bragg_bins, width_bins)
-        is_line = (bins[:, None] == extents).all(2).any(1)
+    @cached_property
+    def rungs(self) -> tuple[int, ...]:
+        """Where bands begin, in steps beyond a line's own."""
+        steps = self.snr.shape[1] // self.step_bins
+        bragg_steps = round(self.bragg_bins / self.step_bins)
+        narrowest = max(round(_NARROWEST_BAND_ETA * bragg_steps), 2 // self.step_bins, 1)
+        return _rungs(self.core_steps + 1, narrowest, bragg_steps, steps)
+
+    def eta(self, bins: Floats | Integers) -> Floats:
+        """Return places in Bragg frequencies, with the current's shift removed."""
+        return (bins - self.zero_bin - self.shift_bins) / self.bragg_bins
+
+    def bands(self, cores: Integers | None = None) -> EchoBands | None:
+        """Merge the bins. Return None if missing bins spoil both lines.
+
+        ``cores`` are each line's first and last bin, if not the usual ones.
+        """
+        step = self.step_bins
+        count = self.snr.shape[1] // step
+        bins = np.arange(count * step)
+        is_wanted = ((self.snr > 0) & (self.snr < np.inf))[:, : bins.size]
+        is_wanted &= abs(bins - self.zero_bin) * self.bin_hz >= _CLUTTER_HZ
+        is_wanted &= abs(self.eta(bins)) >= _INNERMOST_ETA
+        is_sound = np.asarray(is_wanted.reshape(-1, count, step).all((0, 2)))
+
+        own = np.floor((self.places[:, None] + 0.5) / step).astype(int)
+        if cores is None:
+            beyond = np.round(np.divide(self.span_bins, step)).astype(int)
+            cores = step * (own + beyond + (-self.core_steps, self.core_steps))
+        rungs, middle = np.array(self.rungs), own.mean()
+        lower, upper = np.hstack([own + 1 - rungs, own + rungs])
+        starts = np.zeros(count + 1, bool)
+        starts[lower[lower < middle].clip(0, count)] = True
+        starts[upper[upper > middle].clip(0, count)] = True
+        in_core = np.zeros(count, bool)
+        for first, end in (cores // step + (0, 1)).tolist():
+            core = slice(max(first, 0), max(end, 0))
+            is_sound[core] &= first >= 0 and end <= count and is_sound[core].all()
+            in_core[core], starts[core] = True, False
+        starts[1:-1] |= (is_sound[1:] != is_sound[:-1]) | (in_core[1:] != in_core[:-1])
+        starts[[0, -1]] = True
+        edges = np.flatnonzero(starts)
+        # Where there is little but noise, bands are taken in pairs.
+        sums = np.add.reduceat(self.snr[:, : bins.size], step * edges[:-1], axis=1)
+        is_faint = sums.mean(0) < _FAINT_SNR * step * np.diff(edges)
+        is_faint &= is_sound[edges[:-1]] & ~in_core[edges[:-1]]
+        edges = np.delete(edges, 1 + 2 * np.flatnonzero(is_faint[:-1:2] & is_faint[1::2]))
+        kept = is_sound[edges[:-1]]
+        is_line = in_core[edges[:-1]][kept]
         if not is_line.any():
             return None
-        positive = bins[:, :1] > (centres[0] + centres[1]) / 2
-        offsets = bins + np.array([-0.5, 0.5]) - centres[positive.astype(int)]
-        mean, variance, correlation = _merge(snr, bins, is_line, self.correlated_bins)
-        variance[is_line] = _line_variance(width_bins, mean[is_line], self.correlated_bins)
+        sums = np.add.reduceat(self.snr[:, : bins.size], step * edges[:-1], axis=1)[:, kept]
+        return self._merged(step * np.column_stack([edges[:-1], edges[1:]])[kept], is_line, sums)
+
+    def _merged(self, edges: Integers, is_line: Booleans, sums: Floats) -> EchoBands:
+        """The variance of a mean of N bins is Σᵢⱼ r(i − j) / N², where r is their correlation."""
+        count = edges[:, 1] - edges[:, 0]
+        one_apart = np.exp(-np.pi / self.correlated_bins**2)  # windows are close to Gaussian
+        two_apart = one_apart**4
+        pairs = count + 2 * one_apart * (count - 1) + 2 * two_apart * np.maximum(count - 2, 0)
+        shared = one_apart + two_apart * (1.0 * (count[1:] > 1) + (count[:-1] > 1))
+        shared *= (edges[1:, 0] == edges[:-1, 1]) & ~is_line[1:] & ~is_line[:-1]
+        variance = np.tile(pairs / count**2, (len(sums), 1))
+        for line in np.flatnonzero(is_line):
+            variance[:, line] = self._line_variance(self.snr[:, slice(*edges[line])])
         return EchoBands(
-            bins=bins,
-            eta_edges=2 * positive - 1 + offsets / self.bragg_bins,
-            snr=mean,
-            variance=variance * self.speckle / BIN_CORRELATION,
-            correlation=correlation,
+            bins=edges - (0, 1),
             is_line=is_line,
-            smear_eta=float(np.sqrt(max(width_bins**2 - 1 / 12, 0.01)) / self.bragg_bins),
-            noise=self.noise,
-            noise_is_seen=bool(snr.size / 2 > _NOISE_SEEN_ETA * self.bragg_bins),
-            source=self,
+            snr=sums / count,
+            variance=variance * self.speckle / BIN_CORRELATION,
+            correlation=np.append(0, shared / np.sqrt(pairs[1:] * pairs[:-1])),
         )
 
-    def whole_bands(self) -> EchoBands | None:
-        """Merge the bins with no first order cut out, for a high sea.
+    def _line_variance(self, snr: Floats) -> Floats:
+        """Relative variance of a line's power, for unit speckle in a bin.
 
-        The "lines" are then only the bins where they are expected, and the smear is the window's.
+        It is set by the line's own width: the window spreads the same few values over more bins.
         """
-        window_bins = self.correlated_bins / (2 * np.sqrt(np.pi))
-        reach = max(round(self.bragg_bins / _MOST_BANDS_PER_BRAGG), 1)
-        extents = self.centres.round().astype(np.int64)[:, None] + np.array([-reach, reach])
-        bands = self.bands(extents, self.centres, np.hypot(window_bins, reach))
-        return bands and replace(bands, smear_eta=window_bins / self.bragg_bins, is_whole=True)
+        width_bins = snr.sum(1) ** 2 / (snr**2).sum(1) / (2 * np.sqrt(np.pi))  # of a Gaussian
+        least_bins = LEAST_SPREAD_M_S / self.bin_m_s
+        own_squared = np.maximum(width_bins**2 - self.window_bins**2, least_bins**2)
+        return self.window_bins / np.sqrt(own_squared)
 
 
-def measure_bands(
+@lru_cache(maxsize=256)
+def _rungs(first: int, narrowest: int, bragg_steps: int, last: int) -> tuple[int, ...]:
+    rungs = [first]
+    while (offset := rungs[-1]) < last:
+        is_outer = offset > bragg_steps
+        width = _OUTER_BAND_ETA * bragg_steps if is_outer else _BAND_OVER_OFFSET * offset
+        rungs.append(offset + max(round(width), narrowest))
+    return tuple(rungs)
+
+
+def locate_echoes(
     power: Floats,
     doppler_hz: Floats,
     bragg_hz: Floats,
     max_shift_hz: float,
+    radar_frequency_hz: float,
     dof: Floats | None = None,
     correlated_bins: float = BIN_CORRELATION,
-) -> list[EchoBands | None]:
-    """Merge each spectrum into bands; None where it shows no Bragg line.
+) -> list[LocatedEcho | None]:
+    """Find the lines of narrow beams' spectra; None where one shows no Bragg line.
 
-    The arguments are those of `find_bragg_lines`, and the bins per independent value.
+    The arguments are those of `find_bragg_lines` and of `LocatedEcho`.
     """
     spectra = np.array(power, float, ndmin=2, order="C")
     lines = find_bragg_lines(spectra, doppler_hz, bragg_hz, max_shift_hz, dof)
-    extents = first_order_bins(spectra, doppler_hz, lines)
-    bin_hz = (doppler_hz[-1] - doppler_hz[0]) / (doppler_hz.size - 1)
+    bin_hz = float(doppler_hz[-1] - doppler_hz[0]) / (doppler_hz.size - 1)
     centres = (np.column_stack([lines.negative_hz, lines.positive_hz]) - doppler_hz[0]) / bin_hz
     bragg_bins = np.broadcast_to(bragg_hz, lines.found.shape) / bin_hz
-    widths = lines.width_hz / bin_hz
-
-    spectra[:, abs(doppler_hz) < CLUTTER_HZ] = np.nan
-
-    shifts = lines.shift_hz / bin_hz
-    measured: list[EchoBands | None] = [None] * len(spectra)
-    for n in np.flatnonzero(lines.found):
-        echo = LocatedEcho(
-            snr=spectra[n] / lines.noise[n],
-            noise=float(lines.noise[n]),
+    return [
+        LocatedEcho(
+            snr=spectra[n, None] / lines.noise[n],
+            noise=lines.noise[n, None],
             speckle=float(lines.speckle[n]),
             correlated_bins=correlated_bins,
-            bin_hz=float(bin_hz),
+            radar_frequency_hz=radar_frequency_hz,
+            bin_hz=bin_hz,
             zero_bin=float(-doppler_hz[0] / bin_hz),
             bragg_bins=float(bragg_bins[n]),
-            shift_bins=float(shifts[n]),
+            centres=centres[n],
+            shift_bins=float(lines.shift_hz[n] / bin_hz),
+            width_bins=float(lines.width_hz[n] / bin_hz),
         )
-        measured[n] = echo.bands(extents[n], centres[n], widths[n])
-    return measured
-
-
-@kernel
-def _unaliased(snr: Floats, extents: Integers, centres: Floats, bragg_bins: float) -> Floats:
-    """Blank the bins that may hold echo from beyond the stronger line, wrapped round the axis."""
-    peaks, kept = np.zeros(2), snr.copy()
-    for line in range(2):
-        for n in range(max(extents[line, 0], 0), min(extents[line, 1] + 1, snr.size)):
-            if snr[n] > peaks[line]:
-                peaks[line] = snr[n]
-    reach = _ECHO_REACH_OVER_BRAGG * bragg_bins
-    for n in range(snr.size):
-        if peaks[1] > peaks[0]:
-            is_aliased = n + snr.size < centres[1] + reach and n < extents[0, 0]
-        else:
-            is_aliased = n - snr.size > centres[0] - reach and n > extents[1, 1]
-        if is_aliased:
-            kept[n] = np.nan
-    return kept
-
-
-def _line_variance(width_bins: float, snr: Floats, correlated_bins: float) -> Floats:
-    """Relative variance of a line's power, for unit speckle in a bin.
-
-    It is set by the line's own width: the window spreads the same few values over more bins.
-    """
-    window_bins = correlated_bins / (2 * np.sqrt(np.pi))
-    own_bins = np.sqrt(max(width_bins**2 - window_bins**2, _NARROWEST_LINE_BINS**2))
-    of_noise = correlated_bins / (2 * _LINE_REACH_WIDTHS * max(width_bins, window_bins))
-    line_share = np.maximum(1 - 1 / snr, 0) ** 2
-    return line_share * window_bins / own_bins + (1 - line_share) * of_noise
-
-
-@kernel
-def _lay_bands(
-    snr: Floats, extents: Integers, centres: Floats, bragg_bins: float, width: float
-) -> Integers:
-    """Bands widen away from each line and where there is only noise, and skip missing bins."""
-    bins, count = np.empty((_MOST_BANDS, 2), np.int64), 0
-    narrowest = max(2.0, _NARROWEST_BAND_WIDTHS * width, bragg_bins / _MOST_BANDS_PER_BRAGG)
-    for line in range(2):
-        for end in range(2):
-            side = 2 * end - 1
-            reach = (_OUTERMOST_ETA - 1 if end == line else 1 - _INNERMOST_ETA) * bragg_bins
-            first, here = count, extents[line, end] + side
-            while abs(here - centres[line]) < reach and count < _MOST_BANDS - 2:
-                wanted = round(max(narrowest, _BAND_OVER_OFFSET * abs(here - centres[line])))
-                taken, total = 0, 0.0
-                while 0 <= here < snr.size and 0 < snr[here] < np.inf:
-                    if taken >= 2 * wanted or (taken == wanted and total > 2 * taken):
-                        break
-                    taken, total, here = taken + 1, total + snr[here], here + side
-                if taken == 0:
-                    here += side
-                    continue
-                bins[count, 1 - end], bins[count, end] = here - side * taken, here - side
-                count += 1
-            if end == 0:
-                for n in range((count - first) // 2):
-                    for k in range(2):
-                        a, b = bins[first + n, k], bins[count - 1 - n, k]
-                        bins[first + n, k], bins[count - 1 - n, k] = b, a
-                whole = extents[line, 0] >= 0 and extents[line, 1] < snr.size
-                for n in range(extents[line, 0], extents[line, 1] + 1):
-                    whole = whole and 0 < snr[n] < np.inf
-                if whole:
-                    bins[count, 0], bins[count, 1] = extents[line, 0], extents[line, 1]
-                    count += 1
-    return bins[:count].copy()
-
-
-@kernel
-def _merge(
-    snr: Floats, bins: Integers, is_line: Booleans, correlated_bins: float
-) -> tuple[Floats, Floats, Floats]:
-    """Each band's mean, its variance for unit speckle in a bin, and its link to the band before.
-
-    The variance of a mean of N bins is Σᵢⱼ r(i − j) / N², where r is the bins' correlation.
-    """
-    mean, variance, correlation = np.zeros(len(bins)), np.zeros(len(bins)), np.zeros(len(bins))
-    one_apart = np.exp(-np.pi / correlated_bins**2)  # windows are close to Gaussian
-    two_apart = one_apart**4
-    for band in range(len(bins)):
-        first, count = bins[band, 0], bins[band, 1] - bins[band, 0] + 1
-        for n in range(count):
-            mean[band] += snr[first + n] / count
-        pairs = count + 2 * one_apart * (count - 1) + 2 * two_apart * max(count - 2, 0)
-        variance[band] = pairs / count**2
-        if band > 0 and bins[band - 1, 1] + 1 == first and not (is_line[band - 1] or is_line[band]):
-            before = first - bins[band - 1, 0]
-            shared = one_apart + two_apart * ((before > 1) + (count > 1))
-            correlation[band] = shared / (before * np.sqrt(variance[band - 1] * pairs))
-    return mean, variance, correlation
+        if found
+        else None
+        for n, found in enumerate(lines.found)
+    ]

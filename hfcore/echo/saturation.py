@@ -10,19 +10,19 @@ from hfcore.physics.high_seas import LONG_WAVE_OVER_BRAGG
 from hfcore.support.arrays import Floats
 from hfcore.support.compiled import kernel
 
-_LINE_REACH_HZ = 0.03  # from simulation: holds a line, but not the sideband of a 20 s swell
+LINE_REACH_HZ = 0.03  # from simulation: holds a line, but not the sideband of a 20 s swell
 _LEAST_LINE_REACH_BINS = 2.0  # numerics: the main lobe of a window
 _NOISE_ALLOWANCE = 0.25  # from simulation: what speckle and a misjudged floor may add to a bin
 
 
 @kernel
-def saturation(snr: Floats, centres: Floats, bragg_bins: float, bin_hz: float) -> float:
+def saturation(snr: Floats, centres: Floats, bragg_bins: float, reach_bins: float) -> float:
     """Return ln(power within the long waves' reach of the lines / power in the lines).
 
     This is β up to about 1, and levels off near 2, where the lines are lost in one hump. A line
-    that currents have widened beyond ±0.03 Hz also raises it: only a fit tells the two apart.
+    that currents have widened beyond ``reach_bins`` also raises it: only a fit tells the two apart.
     """
-    line_reach = max(_LINE_REACH_HZ / bin_hz, _LEAST_LINE_REACH_BINS)
+    line_reach = max(reach_bins, _LEAST_LINE_REACH_BINS)
     in_lines, beside = 0.0, 0.0
     for line in range(2):
         line_power, side_power = 0.0, 0.0

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from hfcore.echo import noise_floor
-from hfcore.echo.saturation import saturation
+from hfcore.echo.saturation import LINE_REACH_HZ, saturation
 from hfcore.hourly.hour import Hour
 from hfcore.physics.dispersion import radar_wavelength_m
 from hfcore.quality import Reason, Verdict, grade
@@ -32,12 +32,12 @@ def screen_high_seas(site: Site, waves: xr.Dataset, k0_hs: Floats, verdict: Verd
         waves[name].transpose("station", "cell").values for name in ("saturation", "beta")
     )
     shown = np.where(verdict.usable, shown, np.nan)
-    is_high = np.isfinite(beta).any(0)
+    is_all_orders = np.isfinite(beta).any(0)
     # Waves along a beam give sidebands of (k0 Hs / 2)² times the line, and others give less.
     least_k0_hs = 2 * np.sqrt(np.expm1(np.fmax.reduce(shown)))
     for judged, (suspect, fail) in (
-        (np.where(is_high, np.nan, np.fmax(k0_hs, least_k0_hs)), SECOND_ORDER_K0_HS),
-        (np.where(is_high, k0_hs, np.nan), HIGH_SEA_K0_HS),
+        (np.where(is_all_orders, np.nan, np.fmax(k0_hs, least_k0_hs)), SECOND_ORDER_K0_HS),
+        (np.where(is_all_orders, k0_hs, np.nan), HIGH_SEA_K0_HS),
     ):
         limits = site.masks.high_k0_hs_suspect or suspect, site.masks.high_k0_hs_fail or fail
         verdict.add(Reason.SEA_TOO_HIGH, grade(judged, *limits))
@@ -79,7 +79,9 @@ def with_fitted_lines(hour: Hour, lines: dict[str, Floats]) -> Hour:
     share = np.interp(np.fmin(np.nan_to_num(shown), lines["beta"]), _MERGING_SATURATION, (0, 1))
     amended = copy.copy(hour)
     # A fitted current no longer rests on a guess at the limits of its lines.
-    amended.lost = replace(hour.lost, merged=np.where(np.isnan(lines["beta"]), hour.lost.merged, 0))
+    amended.lost = replace(
+        hour.lost, merged=np.where(share * lines["beta"] > 0, 0, hour.lost.merged)
+    )
     amended.spectra = [
         _amended(spectra, {name: lines[name][n] for name in lines}, share[n])
         if spectra is not None and share[n].any()
@@ -96,8 +98,8 @@ def _saturations(spectra: xr.Dataset, cells: Booleans) -> list[float]:
     shift_hz = 2 * np.nan_to_num(spectra.radial_velocity_m_s.values[cells]) / wavelength_m
     bragg_bins = spectra.bragg_hz.values[cells] / bin_hz
     centres = ((shift_hz - doppler_hz[0]) / bin_hz)[:, None] + np.outer(bragg_bins, (-1, 1))
-    snr = power / noise_floor(power)[:, None]
-    return [saturation(*one, bin_hz) for one in zip(snr, centres, bragg_bins, strict=True)]
+    snr, reach_bins = power / noise_floor(power)[:, None], LINE_REACH_HZ / bin_hz
+    return [saturation(*one, reach_bins) for one in zip(snr, centres, bragg_bins, strict=True)]
 
 
 def _amended(spectra: xr.Dataset, lines: dict[str, Floats], share: Floats) -> xr.Dataset:

@@ -69,13 +69,3 @@ def fail_vague_directions(waves: xr.Dataset, verdict: Verdict) -> None:
     error_deg = np.where(waves.ring_count > 0, waves.mean_direction_error, np.nan)
     flags = grade(verdict.keep(error_deg), fail=_MOST_DIRECTION_ERROR_DEG)
     verdict.add(Reason.LARGE_UNCERTAINTY, flags)
-
-
-def fail_high_seas(waves: xr.Dataset, verdict: Verdict) -> None:
-    """Fail the rings that are near the limit of second order, and all of them if most are.
-
-    There a ring's broad lines take in part of their sidebands, so it can read far too low.
-    """
-    on_ring = waves.ring_count.values > 0
-    is_high = on_ring & (verdict.reasons & Reason.SEA_TOO_HIGH > 0)
-    verdict.fail(Reason.SEA_TOO_HIGH, on_ring if 2 * is_high.sum() > on_ring.sum() else is_high)

@@ -120,7 +120,6 @@ def _screen_fit(hour: Hour, waves: xr.Dataset, fitted: Booleans, verdict: Verdic
     k0 = np.array([[radar_wavenumber_rad_m(f)] for f in hour.beams.radar_frequency_hz])
     k0_hs = np.where(fitted, k0, 0).max(0) * hs
     screen_high_seas(hour.site, waves, k0_hs, verdict)
-    rings.fail_high_seas(waves, verdict)
     verdict.add(Reason.SEA_TOO_LOW, grade(-k0_hs, -masks.low_k0_hs_suspect, -masks.low_k0_hs_fail))
 
 

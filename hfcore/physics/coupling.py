@@ -21,7 +21,12 @@ from hfcore.support.arrays import Floats
 from hfcore.support.compiled import kernel
 
 SURFACE_IMPEDANCE = 0.011 - 0.012j
-"""Δ of sea water at HF. Paper: Barrick's nominal value."""
+"""Δ of sea water at HF. Paper: Barrick's nominal value.
+
+ΓE resonates where the two waves are at right angles, and only Δ limits that peak. A range cell of
+depth L blurs it as if Δ were less by ``i √(4π / (k0 L))``, and roughness does likewise. Functions
+take that part as ``damping``.
+"""
 
 LONG_WAVE_SIGNS = (1, -1)
 """``m1`` along the first axis of `WavePairs` arrays, where ``m2`` is +1.
@@ -40,7 +45,9 @@ def _csch_squared(x: float) -> float:
 
 
 @kernel
-def _coupling_squared(k1: Floats, angle: Floats, sign: float, k0: float, depth: float) -> Floats:
+def _coupling_squared(
+    k1: Floats, angle: Floats, sign: float, k0: float, depth: float, impedance: complex
+) -> Floats:
     """|ΓE + ΓH|², with a = k1 tanh(k1 d), b = k2 tanh(k2 d) and ω = m1 ω1 + m2 ω2.
 
     ΓE = ½ [(k1·k0)(k2·k0)/k0² − 2 k1·k2] / [√(k1·k2) − k0 Δ]
@@ -55,7 +62,7 @@ def _coupling_squared(k1: Floats, angle: Floats, sign: float, k0: float, depth: 
         across = k1[n] * math.sin(angle[n])
         k2 = math.hypot(along2, across)
         dot = along1 * along2 - across**2
-        electric = 0.5 * (along1 * along2 - 2 * dot) / (cmath.sqrt(dot) - k0 * SURFACE_IMPEDANCE)
+        electric = 0.5 * (along1 * along2 - 2 * dot) / (cmath.sqrt(dot) - k0 * impedance)
 
         a, b = k1[n] * math.tanh(k1[n] * depth), k2 * math.tanh(k2 * depth)
         omega1, omega2 = sign * math.sqrt(GRAVITY_M_S2 * a), math.sqrt(GRAVITY_M_S2 * b)
@@ -78,14 +85,14 @@ def coupling_squared(
     sign: int,
     radar_frequency_hz: float,
     depth_m: float,
+    damping: float = 0.0,
 ) -> Floats:
     """Return ``|ΓE + ΓH|²`` in rad²/m² for the first wave given, where ``sign`` is ``m1 m2``."""
     k1, angle = np.broadcast_arrays(wavenumber_rad_m, angle_rad)
     k0 = radar_wavenumber_rad_m(radar_frequency_hz)
     flat = (np.array(x, float).ravel() for x in (k1, angle))
-    return _coupling_squared(next(flat), next(flat), float(sign), k0, float(depth_m)).reshape(
-        k1.shape
-    )
+    setting = float(sign), k0, float(depth_m), SURFACE_IMPEDANCE - 1j * damping
+    return _coupling_squared(next(flat), next(flat), *setting).reshape(k1.shape)
 
 
 def partner_wave(k1: Floats, angle_rad: Floats, bragg_rad_m: float) -> tuple[Floats, Floats]:
@@ -123,7 +130,11 @@ class WavePairs:
 
 
 def wave_pairs(
-    radar_frequency_hz: float, depth_m: float, frequency_edges_hz: Floats, angle_count: int
+    radar_frequency_hz: float,
+    depth_m: float,
+    frequency_edges_hz: Floats,
+    angle_count: int,
+    damping: float = 0.0,
 ) -> WavePairs:
     """Lay a quadrature over the long wave: one ring per frequency interval.
 
@@ -146,7 +157,9 @@ def wave_pairs(
 
     area = k1 * k1_step * angle_step
     density = _per_wavenumber_area(k1, depth_m) * _per_wavenumber_area(k2, depth_m)
-    coupling = [coupling_squared(k1, angle, m, radar_frequency_hz, depth_m) for m in signs[:, 0]]
+    coupling = [
+        coupling_squared(k1, angle, m, radar_frequency_hz, depth_m, damping) for m in signs[:, 0]
+    ]
     return WavePairs(
         long_frequency_hz=f1,
         long_angle_rad=angle,

@@ -59,13 +59,25 @@ def sea_echo(
     look_deg
         Bearing of the beam, from the radar to the sea.
     """
+    return damped_echo(spectrum, doppler_edges_hz, radar_frequency_hz, look_deg, depth_m, 0.0)
+
+
+def damped_echo(
+    spectrum: Spectrum,
+    doppler_edges_hz: ArrayLike,
+    radar_frequency_hz: float,
+    look_deg: float,
+    depth_m: float,
+    damping: float,
+) -> SeaEcho:
+    """Do as `sea_echo` does, with the electromagnetic resonance damped (`SURFACE_IMPEDANCE`)."""
     edges = checked_edges_hz(doppler_edges_hz, radar_frequency_hz, depth_m)
 
     def density(frequency_hz: Floats, angle_deg: Floats) -> Floats:
         # A wave running at the radar comes from the direction that the beam looks in.
         return spectrum(frequency_hz, (look_deg + angle_deg) % 360)
 
-    pairs = _fine_pairs(float(radar_frequency_hz), float(depth_m))
+    pairs = _fine_pairs(float(radar_frequency_hz), float(depth_m), float(damping))
     products = np.zeros((2, 2, pairs.weight.shape[1]))  # long and short wave: as is, reversed
     for side in (1, -1):
         long, short = (
@@ -102,10 +114,10 @@ def checked_edges_hz(
 
 
 @lru_cache(maxsize=8)
-def _fine_pairs(radar_frequency_hz: float, depth_m: float) -> WavePairs:
+def _fine_pairs(radar_frequency_hz: float, depth_m: float, damping: float) -> WavePairs:
     highest_hz = _HIGHEST_WAVE_OVER_BRAGG * bragg_frequency_hz(radar_frequency_hz, depth_m)
     edges_hz = np.exp(np.arange(np.log(_LOWEST_WAVE_HZ), np.log(highest_hz), _RING_STEP))
-    return wave_pairs(radar_frequency_hz, depth_m, edges_hz, _ANGLE_COUNT)
+    return wave_pairs(radar_frequency_hz, depth_m, edges_hz, _ANGLE_COUNT, damping)
 
 
 @kernel

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from hfcore.physics.cross_section import SeaEcho, Spectrum, checked_edges_hz, sea_echo
+from hfcore.physics.cross_section import SeaEcho, Spectrum, checked_edges_hz, damped_echo
 from hfcore.physics.dispersion import bragg_frequency_hz, radar_wavenumber_rad_m, wavenumber_rad_m
 from hfcore.support.arrays import Floats
 
@@ -86,16 +86,15 @@ def modulation_per_m2(frequency_hz: Floats, radar_frequency_hz: float, depth_m: 
 
 
 def echo_parts(
-    spectrum: Spectrum, edges_hz: Floats, radar_frequency_hz: float, look_deg: float, depth_m: float
+    spectrum: Spectrum,
+    edges_hz: Floats,
+    radar_frequency_hz: float,
+    look_deg: float,
+    depth_m: float,
+    damping: float = 0.0,
 ) -> EchoParts:
     """Split a sea's echo into its terms, in even bins centred on zero and on both Bragg lines."""
-    echo = sea_echo(
-        spectrum,
-        edges_hz,
-        radar_frequency_hz=radar_frequency_hz,
-        look_deg=look_deg,
-        depth_m=depth_m,
-    )
+    echo = damped_echo(spectrum, edges_hz, radar_frequency_hz, look_deg, depth_m, damping)
     bin_hz, zero = edges_hz[1] - edges_hz[0], echo.second_order.size // 2
     line_bins = round(echo.bragg_hz / bin_hz)
 

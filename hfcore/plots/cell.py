@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -22,6 +23,7 @@ from hfcore.site import Site
 from hfcore.waves import explain_cell
 
 _BRAGG_FREQUENCIES_SHOWN = 2.6
+_NOISE_STYLE: dict[str, Any] = {"color": MUTED, "linewidth": 1, "linestyle": ":", "label": "Noise"}
 
 
 @styled
@@ -66,7 +68,7 @@ def plot_cell(
         _draw_echo(axes, echo, station.isel(cell=cell), depth_m[cell])
     panels[-1].set_xlabel("Doppler frequency (Hz), positive towards the radar")
     keys = {k.get_label(): k for axes in panels for k in axes.get_legend_handles_labels()[0]}
-    right.legend(handles=list(keys.values()), loc="outside lower center", ncols=5)
+    right.legend(handles=list(keys.values()), loc="outside lower center", ncols=3)
     left.supxlabel(_verdict(waves, cell, float(explained.waves["hs"])), size=9, color=ACCENT)
     when = time_label(time, simulated=any(one.attrs.get("simulated") for one in spectra))
     figure.suptitle(f"{plain(site.name)}: {place}, {depth_m[cell]:.0f} m deep, {when}")
@@ -145,11 +147,15 @@ def _draw_echo(axes: Axes, echo: xr.Dataset, spectra: xr.Dataset, depth_m: float
         return 10 * np.log10(np.where(echo[name] > 0, echo[name], np.nan) / peak)
 
     axes.plot(doppler_hz, level_db("measured"), color=INK, linewidth=0.7, label="Measured")
+    noise_db = float(level_db("noise"))
     if np.isfinite(level_db("fitted")).any():
         axes.plot(doppler_hz, level_db("fitted"), color=ACCENT, linewidth=1.4, label="Fitted model")
-    noise_db = float(level_db("noise"))
+        wings_db = level_db("fitted_first_order")
+        axes.plot(doppler_hz, wings_db, color=SERIES[4], linewidth=1.2, label="Bragg lines' wings")
+        axes.plot(doppler_hz, level_db("fitted_noise"), **_NOISE_STYLE)
+    elif np.isfinite(noise_db):
+        axes.axhline(noise_db, **_NOISE_STYLE)
     if np.isfinite(noise_db):
-        axes.axhline(noise_db, color=MUTED, linewidth=0.8, linestyle=":", label="Noise floor")
         axes.set_ylim(noise_db - 8, 3)
     half_bin_hz = (doppler_hz[1] - doppler_hz[0]) / 2
     for name, colour, label in (

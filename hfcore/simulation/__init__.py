@@ -2,6 +2,7 @@
 
 from hfcore.simulation.antenna_errors import AntennaErrors
 from hfcore.simulation.currents import read_current_field
+from hfcore.simulation.noise import NoiseRise
 from hfcore.simulation.radar import Radar
 from hfcore.simulation.recordings import Simulator
 from hfcore.simulation.scene import Scene
@@ -14,6 +15,7 @@ __all__ = [
     "AntennaErrors",
     "MeasuredSpectrum",
     "MixedSea",
+    "NoiseRise",
     "Radar",
     "Sampling",
     "Scene",

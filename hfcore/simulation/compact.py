@@ -13,6 +13,7 @@ from scipy.signal import get_window
 from hfcore.readers.model import SIMULATED_MARK
 from hfcore.readers.seasonde.cross_spectra import AVERAGED, CROSS_PAIRS, EPOCH
 from hfcore.simulation.compact_antenna import CompactAntenna, site_code
+from hfcore.simulation.noise import shaped
 from hfcore.simulation.patches import polar_patches, received_lines
 from hfcore.simulation.radar import Radar
 from hfcore.simulation.recordings import RINGS_PER_RANGE_CELL, Simulator
@@ -64,7 +65,8 @@ class CompactSimulator(Simulator):
         patches = polar_patches(self.site, station, bearing_deg, rings * radar.range_cell_m)
         share = _SPOKE_DEG / _SEA_SPAN_DEG / RINGS_PER_RANGE_CELL
         shape = 3, count, radar.sampling.sweeps
-        series = radar.noise_power**0.5 * complex_gaussian(shape, rng)
+        noise = shaped(complex_gaussian(shape, rng), radar.noise_rises, radar.sampling)
+        series = radar.noise_power**0.5 * noise
         for spoke, gains in enumerate(response(bearing_deg).astype(np.complex64)):
             lines = received_lines(patches[spoke], time, self.scene, radar, self._table)
             by_cell = share * lines.reshape(count, RINGS_PER_RANGE_CELL, -1).sum(1)

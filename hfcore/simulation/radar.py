@@ -6,6 +6,7 @@ import numpy as np
 
 from hfcore.physics.dispersion import LIGHT_SPEED_M_S
 from hfcore.simulation.antenna_errors import AntennaErrors
+from hfcore.simulation.noise import NoiseRise
 from hfcore.simulation.speckle import Sampling
 from hfcore.support.arrays import Floats
 
@@ -41,6 +42,8 @@ class Radar:
         Of an array that records single antennas.
     follows_current
         Let the current change within a recording. Otherwise it stays as at the middle.
+    resonance_damping, noise_rises
+        As in `measure_spectrum`.
     """
 
     frequency_hz: float = _REFERENCE_HZ
@@ -53,11 +56,15 @@ class Radar:
     snr_db: float = 65.0
     antenna_errors: AntennaErrors = field(default_factory=AntennaErrors)
     follows_current: bool = False
+    resonance_damping: float = 0.0
+    noise_rises: tuple[NoiseRise, ...] = ()
 
     def __post_init__(self) -> None:
         sizes = self.frequency_hz, self.bandwidth_hz, self.beam_step_deg, self.beam_width_deg
         if not all(0 < size < np.inf for size in sizes) or not self.snr_db > -np.inf:
             raise ValueError(f"{self} needs positive frequencies and angles, and an snr_db")
+        if not 0 <= self.resonance_damping < np.inf:
+            raise ValueError(f"{self} needs a resonance_damping from 0")
         if self.beams < 1 or (self.beams - 1) * self.beam_step_deg >= 360:
             raise ValueError(f"{self} needs one or more beams, within one turn")
 

@@ -14,6 +14,7 @@ from hfcore.masks import site_map
 from hfcore.physics.dispersion import radar_wavenumber_rad_m
 from hfcore.readers import read_antennas
 from hfcore.readers.model import SIZE_LIMIT_BYTES
+from hfcore.simulation.noise import noise_shape, shaped
 from hfcore.simulation.patches import Patches, cell_patches, polar_patches, received_lines
 from hfcore.simulation.radar import Radar, beam_pattern
 from hfcore.simulation.scene import Scene
@@ -110,7 +111,8 @@ class Simulator:
 
     def _spectra(self, lines: Floats, rng: np.random.Generator) -> Floats:
         sampling = self.radar.sampling
-        series = time_series(lines + self.radar.noise_power / sampling.sweeps, rng)
+        noise = self.radar.noise_power * noise_shape(self.radar.noise_rises, sampling)
+        series = time_series(lines + (noise / sampling.sweeps).astype(lines.dtype), rng)
         return averaged_spectrum(series, sampling).astype(np.float32)
 
     def _cell_spectra(
@@ -205,7 +207,9 @@ class Simulator:
             np.complex64
         )
         sweeps = series.transpose(0, 2, 1) @ tones
-        return sweeps + (noise_power * count) ** 0.5 * complex_gaussian(sweeps.shape, rng)
+        white = complex_gaussian(sweeps.shape, rng).swapaxes(1, 2)
+        noise = shaped(white, self.radar.noise_rises, self.radar.sampling).swapaxes(1, 2)
+        return sweeps + (noise_power * count) ** 0.5 * noise
 
     def _spokes(self, station: Station, bearing_deg: Floats) -> Iterator[tuple[float, Patches]]:
         patches = polar_patches(self.site, station, bearing_deg, self._rings_m(station))

@@ -11,26 +11,32 @@ from scipy.special import ndtr
 from hfcore.physics import Spectrum
 from hfcore.physics.dispersion import bragg_frequency_hz, radar_wavelength_m
 from hfcore.physics.high_seas import EchoParts, centred_edges, echo_parts, rebinned, sum_orders
+from hfcore.simulation.noise import NoiseRise, noise_shape
 from hfcore.simulation.speckle import Sampling, averaged_spectrum, time_series
 from hfcore.support.arrays import Floats
 
 _BINS_PER_BRAGG = 100  # numerics
-_REACH_IN_BRAGG = 2.5  # the second order beyond this is under any real noise floor
+_REACH_IN_BRAGG = 3.5  # the second order beyond this is under any real noise floor
 _TEN_MINUTES = Sampling()
 
 
 @dataclass(frozen=True)
 class SideLobe:
-    """Echo that leaks in from another bearing, with the radial current found there."""
+    """Echo that leaks in from another bearing, with the radial current found there.
+
+    ``spread_m_s`` is the standard deviation of its currents, beyond the main beam's own. A narrow
+    lobe gives the Bragg lines a shoulder, and a broad one a pedestal.
+    """
 
     gain_db: float
     look_deg: float
     current_m_s: float = 0.0
+    spread_m_s: float = 0.0
 
 
 @dataclass(frozen=True)
 class MeasuredSpectrum:
-    """What `measure_spectrum` returns. ``noise`` is the true mean noise power of one bin."""
+    """What `measure_spectrum` returns. ``noise`` is the true flat noise power of one bin."""
 
     doppler_hz: Floats
     power: Floats
@@ -48,6 +54,7 @@ def parts_on_lines(
     look_deg: float,
     depth_m: float,
     current_spread_m_s: float,
+    resonance_damping: float = 0.0,
 ) -> EchoParts:
     """Return the terms of the mean echo on `Sampling.line_hz`, at rest.
 
@@ -56,7 +63,7 @@ def parts_on_lines(
     """
     bragg_hz = float(bragg_frequency_hz(radar_frequency_hz, depth_m))
     edges_hz = centred_edges(round(_REACH_IN_BRAGG * _BINS_PER_BRAGG)) * bragg_hz / _BINS_PER_BRAGG
-    parts = echo_parts(sea, edges_hz, radar_frequency_hz, look_deg, depth_m)
+    parts = echo_parts(sea, edges_hz, radar_frequency_hz, look_deg, depth_m, resonance_damping)
     reach = int(np.ceil(edges_hz[-1] * sampling.duration_s))
     line_edges_hz = centred_edges(reach) / sampling.duration_s
     spread_hz = 2 * current_spread_m_s / radar_wavelength_m(radar_frequency_hz)
@@ -99,6 +106,8 @@ def measure_spectrum(
     bragg_snr_db: float = np.inf,
     noise_share: float = 0.0,
     all_orders: bool = True,
+    resonance_damping: float = 0.0,
+    noise_rises: Sequence[NoiseRise] = (),
 ) -> MeasuredSpectrum:
     """Simulate the Doppler spectrum that a radar measures, with speckle and noise.
 
@@ -119,6 +128,11 @@ def measure_spectrum(
         Further white noise, as its total over the total of the second order.
     all_orders
         Whether the echo is `hfcore.physics.high_sea_echo`, or stops at second order.
+    resonance_damping
+        Weakens the electromagnetic resonance: the surface impedance is Barrick's less ``i`` times
+        this. Real echo looks like 0.1 to 0.4.
+    noise_rises
+        Where the noise stands above its flat level.
 
     Returns
     -------
@@ -136,7 +150,8 @@ def measure_spectrum(
             radar_frequency_hz=radar_frequency_hz,
             look_deg=lobe.look_deg,
             depth_m=depth_m,
-            current_spread_m_s=current_spread_m_s,
+            current_spread_m_s=np.hypot(current_spread_m_s, lobe.spread_m_s),
+            resonance_damping=resonance_damping,
             all_orders=all_orders,
         )
         if index == 0:
@@ -146,7 +161,7 @@ def measure_spectrum(
         turn = np.exp(4j * np.pi * speed_m_s * time_s / radar_wavelength_m(radar_frequency_hz))
         series += time_series((first + second) * 10 ** (lobe.gain_db / 10), rng) * turn
     noise_per_line = noise * sampling.doppler_bins / sampling.sweeps
-    series += time_series(np.full(sampling.sweeps, noise_per_line), rng)
+    series += time_series(noise_per_line * noise_shape(noise_rises, sampling), rng)
     power = averaged_spectrum(series, sampling)
     return MeasuredSpectrum(
         sampling.doppler_hz, power, sampling.dof, float(noise), radar_frequency_hz, look_deg

@@ -39,6 +39,7 @@ class EchoTable:
             radar.sampling,
             radar_frequency_hz=radar.frequency_hz,
             current_spread_m_s=scene.current_spread_m_s,
+            resonance_damping=radar.resonance_damping,
         )
         looks_deg = np.arange(_LOOKS_PER_HALF_TURN) * 180 / _LOOKS_PER_HALF_TURN
         nodes = [(look, depth) for depth in self._depths_m for look in looks_deg]

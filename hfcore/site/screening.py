@@ -76,7 +76,7 @@ class MaskSettings(Thresholds):
         default=None,
         gt=0,
         description=f"Sea too high for the theory. Left out: {HIGH_SEA_K0_HS[1]}, or "
-        f"{SECOND_ORDER_K0_HS[1]} where only second order is fitted. Rings fail once suspect.",
+        f"{SECOND_ORDER_K0_HS[1]} where only second order is fitted.",
     )
     low_k0_hs_suspect: float = Field(default=0.2, ge=0, description="Sea that is hard to measure.")
     low_k0_hs_fail: float = Field(default=0.1, ge=0, description="Sea too low to measure.")

@@ -6,12 +6,14 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic, models, overload, register_jitable, register_model
 
 from hfcore.support.arrays import Floats
 from hfcore.support.compiled import kernel
 
 LANES = 8
+_MATRIX = types.Array(types.float32, 2, "C")
+_IR_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 
 def padded(count: int) -> int:
@@ -19,46 +21,77 @@ def padded(count: int) -> int:
     return -(-count // LANES) * LANES
 
 
-def add_scaled(
-    target: Floats, row: int, column: int, source: Floats, from_row: int, start: int, scale: Any
-) -> None:
-    """Add ``scale`` times `LANES` values of one row to another. Compiled, it checks no bounds."""
-    target[row, column : column + LANES] += scale * source[from_row, start : start + LANES]
+class _Vector(types.Type):
+    """`LANES` numbers in one register. numba vectorises no loop this short by itself."""
+
+
+_VECTOR = _Vector("seaecho_vector")
+register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, _IR_VECTOR))
+
+
+def load(source: Floats, row: int, column: int) -> Floats:
+    """Return `LANES` values of a row. Compiled, it checks no bounds."""
+    return source[row, column : column + LANES].copy()
+
+
+def store(target: Floats, row: int, column: int, vector: Floats) -> None:
+    """Set `LANES` values of a row."""
+    target[row, column : column + LANES] = vector
+
+
+def plus(total: Floats, scale: Any, vector: Floats) -> Floats:
+    """Return total + scale × vector."""
+    return total + scale * vector
+
+
+def _address(context: Any, builder: Any, array: Any, *index: Any) -> Any:
+    held = context.make_array(_MATRIX)(context, builder, array)
+    item = cgutils.get_item_pointer(context, builder, _MATRIX, held, index)
+    return builder.bitcast(item, _IR_VECTOR.as_pointer())
 
 
 @intrinsic
-def _add_scaled_vector(
-    _: Any, target: Any, row: Any, column: Any, source: Any, from_row: Any, start: Any, scale: Any
-) -> Any:
-    matrix = types.Array(types.float32, 2, "C")
-
+def _load(_: Any, source: Any, row: Any, column: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.VectorType(ir.FloatType(), LANES)
+        return builder.load(_address(context, builder, *arguments), align=4, typ=_IR_VECTOR)
 
-        def address(array: Any, *index: Any) -> Any:
-            held = context.make_array(matrix)(context, builder, array)
-            item = cgutils.get_item_pointer(context, builder, matrix, held, index)
-            return builder.bitcast(item, vector.as_pointer())
+    return _VECTOR(_MATRIX, types.intp, types.intp), generate
 
-        into, out_of = address(*arguments[:3]), address(*arguments[3:6])
-        scales = ir.Constant(vector, None)
-        for lane in range(LANES):
-            scales = builder.insert_element(scales, arguments[6], ir.IntType(32)(lane))
-        part = builder.fmul(scales, builder.load(out_of, align=4, typ=vector), flags=["contract"])
-        total = builder.fadd(builder.load(into, align=4, typ=vector), part, flags=["contract"])
-        builder.store(total, into, align=4)
+
+@intrinsic
+def _store(_: Any, target: Any, row: Any, column: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[3], _address(context, builder, *arguments[:3]), align=4)
         return context.get_dummy_value()
 
-    place = (matrix, types.intp, types.intp)
-    return types.void(*place, *place, types.float32), generate
+    return types.void(_MATRIX, types.intp, types.intp, _VECTOR), generate
 
 
-@overload(add_scaled, inline="always")
-def _compiled_add_scaled(target, row, column, source, from_row, start, scale):  # type: ignore[no-untyped-def]
-    # numba vectorises no loop this short by itself.
-    return lambda target, row, column, source, from_row, start, scale: _add_scaled_vector(
-        target, row, column, source, from_row, start, scale
-    )
+@intrinsic
+def _plus(_: Any, total: Any, scale: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        scales = ir.Constant(_IR_VECTOR, None)
+        for lane in range(LANES):
+            scales = builder.insert_element(scales, arguments[1], ir.IntType(32)(lane))
+        part = builder.fmul(scales, arguments[2], flags=["contract"])
+        return builder.fadd(arguments[0], part, flags=["contract"])
+
+    return _VECTOR(_VECTOR, types.float32, _VECTOR), generate
+
+
+def _compiled_as(function: Any, compiled: Any) -> None:
+    overload(function, inline="always", strict=False)(lambda *_: compiled)
+
+
+_compiled_as(load, lambda source, row, column: _load(source, row, column))  # type: ignore[call-arg]
+_compiled_as(store, lambda into, row, column, vector: _store(into, row, column, vector))  # type: ignore[call-arg]
+_compiled_as(plus, lambda total, scale, vector: _plus(total, scale, vector))  # type: ignore[call-arg]
+
+
+@register_jitable(inline="always")
+def add_scaled(target: Floats, row: int, column: int, scale: Any, vector: Floats) -> None:
+    """Add scale × vector to `LANES` values of a row."""
+    store(target, row, column, plus(load(target, row, column), scale, vector))
 
 
 @kernel

@@ -7,22 +7,23 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from hfcore.echo.bands import EchoBands
 from hfcore.geometry import turn_deg
-from hfcore.support.arrays import Floats
 from hfcore.waves.inversion import invert_views, station_views
-from hfcore.waves.method import Estimate, StationView
+from hfcore.waves.method import Estimate, FittedEcho, StationView
 from hfcore.waves.registry import method_named
 from hfcore.waves.rings.ring import is_compact
+
+_FITTED_PARTS = {"fitted": "total", "fitted_first_order": "first_order", "fitted_noise": "noise"}
 
 
 @dataclass(frozen=True)
 class Explanation:
     """The waves at a cell, and for each station a dataset over Doppler.
 
-    Those hold ``measured`` and ``fitted`` power, ``noise``, and which bins were taken as
-    ``first_order`` and ``second_order``. The fit is NaN outside the second order. The cell is
-    inverted alone, so its height can differ a little from a map's, where neighbours help.
+    Those hold ``measured`` and ``fitted`` power, the ``noise`` floor, and which bins were taken as
+    ``first_order`` and ``second_order``. The fit is NaN outside the second order. Two of its parts
+    are ``fitted_first_order``, which is the lines with their wings, and ``fitted_noise``. The cell
+    is inverted alone, so its height can differ a little from a map's, where neighbours help.
     A compact station is shown by the wide beam of its ring that points most nearly at the cell.
     """
 
@@ -37,60 +38,49 @@ def explain_cell(
     station_views(stations, depth_m, None)  # names what is wrong with the arguments
     alone = [station.isel(cell=[cell]) for station in stations]
     viewers = station_views(alone, np.broadcast_to(depth_m, stations[0].sizes["cell"])[cell], None)
-    chosen, fitted_snr, fitted_bands = method_named(method), list[Floats](), list[EchoBands]()
+    chosen, fitted = method_named(method), list[FittedEcho]()
 
     def keeping_the_fit(seen: Sequence[StationView]) -> Estimate:
         estimate = chosen.invert_cell(seen)
-        fitted_snr.extend(estimate.fitted_snr or ())
-        fitted_bands.extend(estimate.fitted_bands or [view.bands for view in seen])
+        fitted.extend(estimate.fitted)
         return estimate
 
     waves = invert_views(replace(chosen, invert_cell=keeping_the_fit), alone, viewers)
-    fits, echoes = iter(fitted_snr), []
+    fits, echoes = iter(fitted), []
     for station, viewer in zip(alone, viewers, strict=True):
-        here = station.isel(cell=0)
-        views = [
-            replace(v, bands=fitted_bands.pop(0))
-            for v in viewer.beams_at([0])[0]
-            if chosen.takes(v)
-        ]
-        fitted, power = [next(fits, None) for _ in views], viewer.power(0)
-        # Of a ring's beams, the one that points most nearly at the cell.
-        off_deg = [abs(turn_deg(view.look_deg, here.look_deg.item())) for view in views]
-        beam = int(np.argmin(off_deg)) if views else 0
-        shown = (views[beam], fitted[beam]) if views else (None, None)
-        echoes.append(_over_doppler(here, power[beam], *shown))
+        (view,) = viewer.at([0])
+        fit = next(fits, None) if view and chosen.takes(view) else None
+        echoes.append(_over_doppler(station.isel(cell=0), view, fit))
     return Explanation(waves.isel(cell=0), echoes)
 
 
 def _over_doppler(
-    station: xr.Dataset, power: Floats, view: StationView | None, fitted_snr: Floats | None
+    station: xr.Dataset, view: StationView | None, fit: FittedEcho | None
 ) -> xr.Dataset:
-    bins = np.arange(station.sizes["doppler"])
+    bins, power = np.arange(station.sizes["doppler"]), station.power.values
     first_order, second_order = np.zeros((2, bins.size), bool)
-    fitted, noise = np.full(bins.size, np.nan), np.nan
+    fitted = {name: np.full(bins.size, np.nan) for name in _FITTED_PARTS}
+    noise, look_deg = np.nan, float(station.look_deg)
     if view:
-        bands, noise = view.bands, view.bands.noise
+        beam = int(np.argmin(abs(turn_deg(view.looks_deg, look_deg))))
+        noise, look_deg = view.echo.noise[beam], float(view.looks_deg[beam])
+        power, bands = noise * view.echo.snr[beam], (fit or view).bands
         inside = (bins >= bands.bins[:, :1]) & (bins <= bands.bins[:, 1:])
         first_order[:], second_order[:] = (
             inside[at].any(0) for at in (bands.is_line, ~bands.is_line)
         )
-        if fitted_snr is not None:
-            centres, levels = bands.bins.mean(1)[~bands.is_line], fitted_snr[~bands.is_line]
-            smooth = np.exp(np.interp(bins, centres, np.log(np.maximum(levels, 1e-3))))
-            fitted = np.where(second_order, noise * smooth, np.nan)
+        for name, part in _FITTED_PARTS.items() if fit else ():
+            levels = np.log(np.maximum(getattr(fit, part)[beam, ~bands.is_line], 1e-3))
+            smooth = np.exp(np.interp(bins, bands.bins.mean(1)[~bands.is_line], levels))
+            fitted[name][second_order] = noise * smooth[second_order]
+    over_doppler = {"measured": power, "first_order": first_order, "second_order": second_order}
     return xr.Dataset(
-        {
-            "measured": ("doppler", power),
-            "fitted": ("doppler", fitted),
-            "first_order": ("doppler", first_order),
-            "second_order": ("doppler", second_order),
-            "noise": noise,
-        },
+        {name: ("doppler", values) for name, values in (over_doppler | fitted).items()}
+        | {"noise": ((), noise)},
         {"doppler": station.doppler.values},
         {
             "station": station.attrs.get("station", ""),
-            "look_deg": view.look_deg if view else float(station.look_deg),
+            "look_deg": look_deg,
             "is_ring": int(is_compact(station)),
         },
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from hfcore.support.arrays import Floats, Integers
 from hfcore.support.compiled import kernel
-from hfcore.support.simd import LANES, add_scaled, padded, quick_exp
+from hfcore.support.simd import LANES, add_scaled, load, padded, plus, quick_exp
 from hfcore.waves.grid import BEAM_ANGLE_COUNT, FREQUENCY_RATIO
 from hfcore.waves.tables import ETA_COUNT, ETA_STEP, CouplingTable
 
@@ -15,6 +15,10 @@ _HALF_CIRCLE = BEAM_ANGLE_COUNT // 2
 _ANGLE_STEP_RAD = 2 * math.pi / BEAM_ANGLE_COUNT
 _FREQUENCY_STEP = math.log(FREQUENCY_RATIO)
 _SMEAR_REACH = 4.0  # standard deviations
+
+# A term's factors: the shares of its short wave's three angles and of the next frequency; its
+# weights with Barrick's resonance; and what the strongest damping adds to those.
+WEIGHTS, DAMPING, FACTOR_COUNT = 4, 4 + LANES, 4 + 2 * LANES
 
 
 class EchoModel(NamedTuple):
@@ -27,7 +31,7 @@ class EchoModel(NamedTuple):
     band_count: int
     node_count: int
     places: Integers  # (term, 5): long node; short node at three angles; first band
-    factors: Floats  # (term, 4 + LANES): share of those angles and of the next frequency; weights
+    factors: Floats  # (term, FACTOR_COUNT)
 
 
 def echo_model(
@@ -99,7 +103,7 @@ def _fold(
     table: CouplingTable, edges: Floats, smear: float, count: int, line_bands: Integers
 ) -> tuple[Integers, Floats]:
     most = 4 * len(table.long_node) * (len(edges) // LANES + 1) + 2
-    places, factors = np.empty((most, 5), np.uint32), np.empty((most, 4 + LANES), np.float32)
+    places, factors = np.empty((most, 5), np.uint32), np.empty((most, FACTOR_COUNT), np.float32)
     term = 0
     for reverse in range(2):
         response, reach = _band_response(edges, smear, 1 - 2 * reverse)
@@ -111,13 +115,15 @@ def _fold(
             for b in range(first, first + bins):
                 low, high = min(low, reach[b, 0]), max(high, reach[b, 1])
             for band in range(low - low % LANES, high if high > low else 0, LANES):
-                for lane in range(LANES):
-                    factors[term, 4 + lane] = 0
+                for k in range(WEIGHTS, FACTOR_COUNT):
+                    factors[term, k] = 0
                 for n in range(bins):
-                    weight = table.weights[start + n]
-                    add_scaled(factors, term, 4, response, first + n, band, weight)
-                for lane in range(LANES):
-                    factors[term + 1, 4 + lane] = factors[term, 4 + lane]
+                    weight, damped = table.weights[start + n, 0], table.weights[start + n, 1]
+                    shares = load(response, first + n, band)
+                    add_scaled(factors, term, WEIGHTS, weight, shares)
+                    add_scaled(factors, term, DAMPING, damped - weight, shares)
+                for k in range(WEIGHTS, FACTOR_COUNT):
+                    factors[term + 1, k] = factors[term, k]
                 for mirror in (1, -1):
                     angle = (mirror * table.long_node[pair, 1] + turn) % BEAM_ANGLE_COUNT
                     places[term, 0] = angle * count + table.long_node[pair, 0]
@@ -132,13 +138,15 @@ def _fold(
         if band >= 0:
             places[term, 0], places[term, 4] = BEAM_ANGLE_COUNT * count, band - band % LANES
             _place_short_wave(places, factors, term, float(turn), table.bragg_node, count)
-            for lane in range(LANES):
-                factors[term, 4 + lane] = lane == band % LANES
+            for k in range(WEIGHTS, FACTOR_COUNT):
+                factors[term, k] = k == WEIGHTS + band % LANES
             term += 1
-    return places[:term], factors[:term]
+    return places[:term].copy(), factors[:term].copy()
 
 
-def echo_and_jacobian(model: EchoModel, log_spectrum: Floats) -> tuple[Floats, Floats]:
+def echo_and_jacobian(
+    model: EchoModel, log_spectrum: Floats, damped_share: float = 0.0
+) -> tuple[Floats, Floats]:
     """Return the power in each band, and its derivative by ``log_spectrum``.
 
     ``log_spectrum`` is ln E (m²/Hz/degree) over (`BEAM_ANGLE_RAD`, frequency). Power is in units
@@ -147,20 +155,27 @@ def echo_and_jacobian(model: EchoModel, log_spectrum: Floats) -> tuple[Floats, F
     if np.shape(log_spectrum) != (BEAM_ANGLE_COUNT, model.node_count // BEAM_ANGLE_COUNT):
         raise ValueError("log_spectrum is not on the grid that the model was made for")
     nodes = np.append(log_spectrum, 0).astype(np.float32)
-    power = np.zeros((1, padded(model.band_count)), np.float32)
-    jacobian = np.zeros((nodes.size, power.size), np.float32)
-    add_echo(model.places, model.factors, nodes, power, jacobian)
+    power = np.zeros((2, padded(model.band_count)), np.float32)
+    jacobian = np.zeros((nodes.size, power.shape[1]), np.float32)
+    add_echo(model.places, model.factors, nodes, damped_share, power, jacobian)
     bands = model.band_count
     return power[0, :bands], jacobian[:-1, :bands].reshape(*log_spectrum.shape, bands)
 
 
 @kernel
 def add_echo(
-    places: Integers, factors: Floats, nodes: Floats, power: Floats, jacobian: Floats
+    places: Integers,
+    factors: Floats,
+    nodes: Floats,
+    damped_share: float,
+    power: Floats,
+    jacobian: Floats,
 ) -> None:
-    """Add the terms of an `EchoModel` to ``power`` (1, band) and ``jacobian`` (node, band).
+    """Add the terms of an `EchoModel` to ``power`` (2, band) and ``jacobian`` (node, band).
 
-    power[band] = Σ weight[term, band] E(long wave) E(short wave), interpolated in ln E.
+    power[0, band] = Σ weight[term, band] E(long wave) E(short wave), interpolated in ln E. The
+    second row is its derivative by ``damped_share``, which goes from 0 for Barrick's resonance to
+    1 for the most damped.
     """
     one = np.uint32(1)
     products = np.empty(len(places), np.float32)
@@ -174,9 +189,12 @@ def add_echo(
         products[term] = quick_exp(products[term])
     for term in range(len(places)):
         product, band, up = products[term], places[term, 4], factors[term, 3]
-        add_scaled(power, 0, band, factors, term, 4, product)
-        add_scaled(jacobian, places[term, 0], band, factors, term, 4, product)
+        damping = load(factors, term, DAMPING)
+        weights = plus(load(factors, term, WEIGHTS), np.float32(damped_share), damping)
+        add_scaled(power, 0, band, product, weights)
+        add_scaled(power, 1, band, product, damping)
+        add_scaled(jacobian, places[term, 0], band, product, weights)
         for n in range(3):
             short, shared = places[term, 1 + n], product * factors[term, n]
-            add_scaled(jacobian, short, band, factors, term, 4, shared - shared * up)
-            add_scaled(jacobian, short + one, band, factors, term, 4, shared * up)
+            add_scaled(jacobian, short, band, shared - shared * up, weights)
+            add_scaled(jacobian, short + one, band, shared * up, weights)

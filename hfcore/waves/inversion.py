@@ -1,6 +1,7 @@
 """Running a wave method over the cells of a map."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,6 @@ from hfcore.waves.method import Estimate, Method, Rival, StationView, WaveField
 from hfcore.waves.parameters import hs_interval, wave_parameters
 from hfcore.waves.partitions import partition_parameters
 from hfcore.waves.registry import method_named
-from hfcore.waves.rings.errors import allow_for_rings
 from hfcore.waves.station_views import Viewer, optional, viewer_of
 
 UNITS = {
@@ -33,9 +33,9 @@ UNITS = {
 LINE_UNITS = {
     **dict.fromkeys(["saturation", "beta"], "1"),
     **dict.fromkeys(["radial_velocity_m_s", "radial_velocity_error_m_s"], "m s-1"),
-    "bragg_ratio_db": "dB",
+    **dict.fromkeys(["bragg_ratio_db", "second_order_snr_db"], "dB"),
 }
-"""Variables over (station, cell). All but the first are NaN unless a high sea was fitted."""
+"""Variables over (station, cell). Only the default method gives β, currents and ratios."""
 
 _FROM_ONE_STATION = (
     *("hs", "hs_error", "hs_lower", "hs_upper"),
@@ -95,12 +95,12 @@ def invert_views(
         results.values,
         results.converged,
         results.beam_count,
+        results.ring_count,
         position_m,
         footprint_m,
         results.rivals,
     )
     chosen.join_cells(field)
-    allow_for_rings(results.values, results.ring_count, results.station_count)
     results.values |= hs_interval(results.column("hs"), results.column("hs_error"))
     return results.dataset()
 
@@ -148,38 +148,29 @@ class _Results:
         self.values: dict[str, Floats] = {}
         self.rivals: dict[int, Rival] = {}
         self.converged = np.zeros(cell_count, bool)
-        self.snr_db = np.full((station_count, cell_count), np.nan)
-        self.lines = {name: self.snr_db.copy() for name in LINE_UNITS}
-        self.beam_count, self.ring_count = np.zeros((2, cell_count), int)
+        self.lines = {name: np.full((station_count, cell_count), np.nan) for name in LINE_UNITS}
+        self.station_count, self.beam_count, self.ring_count = np.zeros((3, cell_count), int)
 
     def column(self, name: str) -> Floats:
         if name not in self.values:
             self.values.setdefault(name, np.full(self.converged.size, np.nan))
         return self.values[name]
 
-    @property
-    def station_count(self) -> Any:
-        return np.isfinite(self.snr_db).sum(0)
-
     def fill(self, method: Method, viewers: Sequence[Viewer], batch: Batch) -> None:
         groups: dict[tuple[int, ...], dict[int, list[StationView]]] = {}
-        beams = (viewer.beams_at(list(batch)) for viewer in viewers)
-        for (cell, box), *stations in zip(batch.items(), *beams, strict=True):
-            stations = [list(filter(method.takes, own)) for own in stations]
-            self.snr_db[:, cell] = [
-                max((v.bands.second_order_snr_db for v in own), default=np.nan) for own in stations
-            ]
-            self.lines["saturation"][:, cell] = [
-                max((v.saturation for v in own), default=np.nan) for own in stations
-            ]
-            self.ring_count[cell] = sum(bool(own and own[0].wide) for own in stations)
-            if views := [view for own in stations for view in own]:
-                self.beam_count[cell] = len(views)
-                groups.setdefault((box, *map(len, stations)), {})[cell] = views
+        seen = (viewer.at(list(batch)) for viewer in viewers)
+        for (cell, box), *stations in zip(batch.items(), *seen, strict=True):
+            taken = [bool(view and method.takes(view)) for view in stations]
+            if views := list(compress(stations, taken)):
+                self.lines["saturation"][taken, cell] = [view.echo.saturation for view in views]
+                self.station_count[cell] = len(views)
+                self.beam_count[cell] = sum(view.beam_count for view in views)
+                self.ring_count[cell] = sum(view.is_ring for view in views)
+                groups.setdefault((box, *taken), {})[cell] = views
         with_spectrum = []
-        for (_, *beam_counts), group in groups.items():
+        for (_, *takers), group in groups.items():
             for cell, estimate in zip(group, method.invert_cells([*group.values()]), strict=True):
-                self._keep(cell, estimate, np.array(beam_counts) > 0)
+                self._keep(cell, estimate, np.array(takers, bool))
                 with_spectrum += [cell] * (estimate.efth is not None)
         if with_spectrum:
             spectra = self.efth[with_spectrum]
@@ -200,8 +191,8 @@ class _Results:
     def copy_from(self, source: Integers) -> None:
         """Give each cell the results of the cell that ``source`` names."""
         cells = np.flatnonzero(source != np.arange(source.size))
-        counts = self.converged, self.beam_count, self.ring_count
-        by_station = (array.T for array in (self.snr_db, *self.lines.values()))
+        counts = self.converged, self.station_count, self.beam_count, self.ring_count
+        by_station = (array.T for array in self.lines.values())
         for array in (self.efth, *by_station, *counts, *self.values.values()):
             array[cells] = array[source[cells]]
         self.rivals |= {int(n): self.rivals[source[n]] for n in cells if source[n] in self.rivals}
@@ -217,7 +208,6 @@ class _Results:
         variables["converged"] = "cell", self.converged
         variables["station_count"] = "cell", self.station_count
         variables["ring_count"] = "cell", self.ring_count
-        variables["second_order_snr_db"] = ("station", "cell"), self.snr_db
         for name, units in LINE_UNITS.items():
             variables[name] = ("station", "cell"), self.lines[name], {"units": units}
         axes = {

@@ -3,59 +3,90 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
-from hfcore.echo.bands import EchoBands
+import numpy as np
+
+from hfcore.echo.bands import EchoBands, LocatedEcho
+from hfcore.physics.dispersion import radar_wavenumber_rad_m
 from hfcore.support.arrays import Booleans, Floats, Integers
-from hfcore.waves.forward import EchoModel, echo_model
-from hfcore.waves.grid import FREQUENCY_HZ
 from hfcore.waves.tables import CouplingTable, coupling_table
 
 
 @dataclass(frozen=True)
-class WideBeam:
-    """What sets apart a beam that hears a third of a compact station's ring.
+class Patch:
+    """Sea that a station hears at one bearing, with the shift and spread of its known currents.
 
-    Attributes
-    ----------
-    echo
-        The sum around the ring.
-    variance
-        Of ln power in each band, from what is not known of the antenna.
-    skirt
-        What the Bragg lines may leak into each band, over the noise, if they leak at all.
+    ``shares`` are its part in the gain of each of the station's beams.
     """
 
-    echo: EchoModel
-    variance: Floats
-    saturation: float
-    skirt: Floats | None = None
+    look_deg: float
+    depth_m: float
+    bragg_hz: float
+    shift_hz: float
+    spread_hz: float = 0.0
+    shares: Floats = field(default_factory=lambda: np.ones(1))
 
 
 @dataclass(frozen=True)
 class StationView:
-    """One cell as one beam of a station sees it. To the fit, each view is a station."""
+    """One cell as a station sees it.
 
+    An array has one narrow beam on one patch. A compact station has three wide beams on the
+    sectors of a ring, and ``stray_variance``, of ln power, from what is not known of its antenna.
+    """
+
+    echo: LocatedEcho
     bands: EchoBands
-    look_deg: float
-    radar_frequency_hz: float
+    patches: Sequence[Patch]
     depth_m: float
-    wide: WideBeam | None = None
+    stray_variance: Floats | float = 0.0
 
     @cached_property
     def table(self) -> CouplingTable:
         """The coupling table for this radar and depth."""
-        return coupling_table(self.radar_frequency_hz, self.depth_m)
+        return coupling_table(self.echo.radar_frequency_hz, self.depth_m)
 
     @property
-    def saturation(self) -> float:
-        """How much of their power the lines have given to their sidebands."""
-        return (self.wide or self.bands).saturation
+    def is_ring(self) -> bool:
+        """Whether the view is a compact station's."""
+        return self.beam_count > 1
 
-    def echo(self) -> EchoModel:
-        """Return the echo in the bands, for a spectrum on nodes that start at ``look_deg``."""
-        if self.wide:
-            return self.wide.echo
-        return echo_model(self.table, self.bands.eta_edges, self.bands.smear_eta, FREQUENCY_HZ.size)
+    @property
+    def beam_count(self) -> int:
+        """One, or a ring's three."""
+        return len(self.bands.snr)
+
+    @property
+    def shown_hs_m(self) -> float:
+        """The height of waves along the beam that would saturate the echo as much as it is."""
+        return 2 * self.echo.saturation**0.5 / radar_wavenumber_rad_m(self.echo.radar_frequency_hz)
+
+    @cached_property
+    def eta(self) -> Floats:
+        """The middle of each band in Bragg frequencies, with the current's shift removed."""
+        return self.echo.eta(self.bands.bins.mean(1))
+
+    @cached_property
+    def looks_deg(self) -> Floats:
+        """The mean bearing of each beam."""
+        headings = sum(one.shares * np.exp(1j * np.radians(one.look_deg)) for one in self.patches)
+        return np.asarray(np.angle(headings, deg=True) % 360)
+
+
+def over_bands(views: Sequence[StationView], values: Callable[[StationView], Any]) -> Any:
+    """Lay each view's values over band end to end, once for each of its beams."""
+    return np.concatenate([one for view in views for one in [values(view)] * view.beam_count])
+
+
+@dataclass(frozen=True)
+class FittedEcho:
+    """What a method made of one view's bands. Powers are (beam, band), as ``bands.snr`` is."""
+
+    bands: EchoBands
+    total: Floats
+    first_order: Floats
+    noise: Floats
 
 
 @dataclass(frozen=True)
@@ -77,10 +108,8 @@ class Estimate:
         m²/Hz/degree over (`FREQUENCY_HZ`, `DIRECTION_DEG`), if the method gives a spectrum.
     values
         Further variables of `invert_waves`, by name. Those that follow from ``efth`` are left out.
-    fitted_snr
-        For each view, the model's counterpart of ``bands.snr``, if the method has one.
-    fitted_bands
-        The bands that were fitted, where they are not the views' own.
+    fitted
+        For each view, if the method models the echo.
     lines
         Variables of `invert_waves` over station, by name, with a value for each view.
     """
@@ -88,9 +117,8 @@ class Estimate:
     efth: Floats | None = None
     values: dict[str, float] = field(default_factory=dict)
     converged: bool = True
-    fitted_snr: Sequence[Floats] | None = None
+    fitted: Sequence[FittedEcho] = ()
     lines: dict[str, Floats] = field(default_factory=dict)
-    fitted_bands: Sequence[EchoBands] | None = None
     rival: Rival | None = None
 
 
@@ -102,6 +130,7 @@ class WaveField:
     values: dict[str, Floats]
     converged: Booleans
     beam_count: Integers
+    ring_count: Integers
     position_m: Floats  # (cell, 2) on a local plane; NaN where unknown
     footprint_m: float  # cells closer than this share their speckle
     rivals: dict[int, Rival] = field(default_factory=dict)  # by cell
@@ -125,4 +154,4 @@ class Method:
 
     def takes(self, view: StationView) -> bool:
         """Say whether the method can use a view."""
-        return self.takes_rings or view.wide is None
+        return self.takes_rings or not view.is_ring

@@ -2,12 +2,12 @@
 
 from hfcore.waves.kojima2002 import barrick, bayes_first_order, bayes_second_order
 from hfcore.waves.method import Method
-from hfcore.waves.systems.high_seas import invert_any_sea, invert_neighbours
+from hfcore.waves.systems.cell import invert_cell, invert_neighbours
 from hfcore.waves.systems.joining import join_cells
 
 METHODS: dict[str, Method] = {
     "seaecho": Method(
-        invert_any_sea, join_cells, takes_rings=True, invert_neighbours=invert_neighbours
+        invert_cell, join_cells, takes_rings=True, invert_neighbours=invert_neighbours
     ),
     "barrick": Method(barrick),
     "bayes-second-order": Method(bayes_second_order),

@@ -3,17 +3,16 @@
 import numpy as np
 import xarray as xr
 
-from hfcore.echo.bands import measure_bands
+from hfcore.echo.bands import locate_echoes
 from hfcore.echo.floor import BIN_CORRELATION
 from hfcore.physics.dispersion import bragg_frequency_hz, radar_wavelength_m
 from hfcore.support.arrays import Booleans, Floats
-from hfcore.waves.method import StationView
+from hfcore.waves.method import Patch, StationView
 from hfcore.waves.rings.cells import RingViews
 from hfcore.waves.rings.ring import is_compact
 
 _MAX_CURRENT_M_S = 2.0  # the default of doppler.max_current_m_s
 _BEYOND_KNOWN_CURRENT_M_S = 0.3  # judgement: room for error in a measured current
-_FEWEST_BANDS = 8  # judgement: fewer cannot support a wave system
 
 
 def optional(station: xr.Dataset, name: str) -> Floats:
@@ -36,35 +35,27 @@ class StationViews:
         # Numbers the sea that the station hears for each cell: here, that cell's own.
         self.patch = np.where(self.usable, np.arange(self.usable.size), -1)
 
-    def power(self, cell: int) -> Floats:
-        """Return what was measured for a cell, (beam, doppler)."""
-        return self._power[cell][None]
-
-    def beams_at(self, cells: list[int]) -> list[tuple[StationView, ...]]:
-        """Return each cell's beams: one, or none."""
-        return [(view,) if view else () for view in self.at(cells)]
-
     def at(self, cells: list[int]) -> list[StationView | None]:
         """Return the view of each cell; None where it is not usable or shows no sea echo."""
         views: dict[int, StationView] = {}
         if used := [cell for cell in cells if self.usable[cell]]:
             known_m_s = self._current_m_s[used] + _BEYOND_KNOWN_CURRENT_M_S
             reach_m_s = np.nanmax([_MAX_CURRENT_M_S, *known_m_s])
-            measured = measure_bands(
+            echoes = locate_echoes(
                 self._power[used],
                 self._doppler_hz,
                 bragg_frequency_hz(self._radar_hz, self._depth_m[used]),
                 2 * reach_m_s / radar_wavelength_m(self._radar_hz),
+                self._radar_hz,
                 self._dof[used],
                 self._correlated_bins,
             )
-            views = {
-                cell: StationView(
-                    bands, float(self._look_deg[cell]), self._radar_hz, self._depth_m[cell]
-                )
-                for cell, bands in zip(used, measured, strict=True)
-                if bands is not None and bands.snr.size >= _FEWEST_BANDS
-            }
+            for cell, echo in zip(used, echoes, strict=True):
+                if echo and (bands := echo.bands()):
+                    look_deg, depth_m = float(self._look_deg[cell]), self._depth_m[cell]
+                    hz = echo.bragg_bins * echo.bin_hz, echo.shift_bins * echo.bin_hz
+                    patches = [Patch(look_deg, depth_m, *hz)]
+                    views[cell] = StationView(echo, bands, patches, depth_m)
         return [views.get(cell) for cell in cells]
 
 

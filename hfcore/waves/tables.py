@@ -18,8 +18,10 @@ from hfcore.waves.grid import BEAM_ANGLE_COUNT, BEAM_ANGLE_RAD, FREQUENCY_HZ, FR
 
 ETA_STEP = 0.005
 """Width of a table's Doppler bins, in Bragg frequencies."""
-ETA_COUNT = 420  # numerics: to 2.1 Bragg frequencies, past the last band
+ETA_COUNT = 700  # numerics: to 3.5 Bragg frequencies, beyond which noise hides any echo
 LOWEST_ETA = 0.05  # numerics: no band lies nearer to zero Doppler
+MOST_DAMPING = 0.4
+"""Of the electromagnetic resonance: what a range cell of 300 m would give at 12 MHz."""
 
 _HALF_CIRCLE = BEAM_ANGLE_COUNT // 2
 _RINGS_PER_NODE = 6  # numerics: quadrature along frequency
@@ -46,7 +48,7 @@ class CouplingTable(NamedTuple):
     short_node: Floats  # (pair, 2), fractional
     first_bin: Integers
     offsets: Integers  # of each pair's run in weights
-    weights: Floats
+    weights: Floats  # (run bin, 2): with Barrick's resonance, and with `MOST_DAMPING`
 
 
 def coupling_table(radar_frequency_hz: float, depth_m: float) -> CouplingTable:
@@ -70,19 +72,22 @@ def _table(radar_frequency_hz: float, depth_m: float) -> CouplingTable:
     bragg_hz = bragg_frequency_hz(radar_frequency_hz, depth_m)
     count = min(int(frequency_node(_HIGHEST_WAVE_OVER_BRAGG * bragg_hz)) + 2, FREQUENCY_HZ.size)
     ring_edges = np.arange((count - 1) * _RINGS_PER_NODE + 1) / _RINGS_PER_NODE
-    points = wave_pairs(
-        radar_frequency_hz, depth_m, FREQUENCY_HZ[0] * FREQUENCY_RATIO**ring_edges, _ANGLE_COUNT
+    edges_hz = FREQUENCY_HZ[0] * FREQUENCY_RATIO**ring_edges
+    points, damped = (
+        wave_pairs(radar_frequency_hz, depth_m, edges_hz, _ANGLE_COUNT, damping)
+        for damping in (0.0, MOST_DAMPING)
     )
+    weights = np.stack([points.weight, damped.weight], -1)
     dense = _gather(
         frequency_node(points.long_frequency_hz),
         points.long_angle_rad / BEAM_ANGLE_RAD[1],
         points.doppler_hz / (bragg_hz * ETA_STEP),
         points.doppler_span_hz / (bragg_hz * ETA_STEP),
-        points.weight / first_order_weight(radar_frequency_hz, depth_m),
+        weights / first_order_weight(radar_frequency_hz, depth_m),
         count,
     )
-    dense[..., : round(LOWEST_ETA / ETA_STEP)] = 0
-    reversed_long, node, angle = np.nonzero(dense.any(-1))
+    dense[..., : round(LOWEST_ETA / ETA_STEP), :] = 0
+    reversed_long, node, angle = np.nonzero(dense[..., 0].any(-1))
     runs = dense[reversed_long, node, angle]
 
     short_k, short_angle = partner_wave(
@@ -92,9 +97,10 @@ def _table(radar_frequency_hz: float, depth_m: float) -> CouplingTable:
     )
     short_node = np.maximum(frequency_node(wave_frequency_hz(short_k, depth_m)), 0)
     last_node = count - 1.001
-    runs *= FREQUENCY_RATIO ** (_TAIL_EXPONENT * np.maximum(short_node - last_node, 0))[:, None]
+    beyond = np.maximum(short_node - last_node, 0)
+    runs *= FREQUENCY_RATIO ** (_TAIL_EXPONENT * beyond)[:, None, None]
 
-    filled = runs > 0
+    filled = runs[..., 0] > 0
     in_run = np.maximum.accumulate(filled, 1) & np.maximum.accumulate(filled[:, ::-1], 1)[:, ::-1]
     return CouplingTable(
         bragg_hz=float(bragg_hz),
@@ -115,16 +121,18 @@ def _gather(
     node: Floats, angle: Floats, centre: Floats, span: Floats, weight: Floats, node_count: int
 ) -> Floats:
     """Share each quadrature point between its four nearest nodes and the bins that it spans."""
-    dense = np.zeros((2, node_count, _HALF_CIRCLE + 1, ETA_COUNT))
+    dense = np.zeros((2, node_count, _HALF_CIRCLE + 1, ETA_COUNT, 2))
     for sign in range(2):
         for n in range(node.size):
             i, j = int(node[n]), min(int(angle[n]), _HALF_CIRCLE - 1)
             up, round_ = node[n] - i, angle[n] - j
             low, high = centre[sign, n] - span[sign, n] / 2, centre[sign, n] + span[sign, n] / 2
             for b in range(max(int(low), 0), min(int(high) + 1, ETA_COUNT)):
-                part = weight[sign, n] * max(min(high, b + 1) - max(low, b), 0.0) / span[sign, n]
-                dense[sign, i, j, b] += part * (1 - up) * (1 - round_)
-                dense[sign, i, j + 1, b] += part * (1 - up) * round_
-                dense[sign, i + 1, j, b] += part * up * (1 - round_)
-                dense[sign, i + 1, j + 1, b] += part * up * round_
+                share = max(min(high, b + 1) - max(low, b), 0.0) / span[sign, n]
+                for k in range(2):
+                    part = weight[sign, n, k] * share
+                    dense[sign, i, j, b, k] += part * (1 - up) * (1 - round_)
+                    dense[sign, i, j + 1, b, k] += part * (1 - up) * round_
+                    dense[sign, i + 1, j, b, k] += part * up * (1 - round_)
+                    dense[sign, i + 1, j + 1, b, k] += part * up * round_
     return dense

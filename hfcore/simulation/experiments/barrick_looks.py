@@ -4,13 +4,14 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from hfcore.echo.bands import measure_bands
+from hfcore.echo.bands import locate_echoes
 from hfcore.physics.dispersion import bragg_frequency_hz
 from hfcore.plots.style import INK, SERIES, new_figure, styled
 from hfcore.simulation import Sampling, sea_parameters
 from hfcore.simulation.experiments.setting import DEPTH_M, RADAR_FREQUENCY_HZ, report_sea
 from hfcore.simulation.spectrum import echo_lines
 from hfcore.waves.kojima2002.closed_form import barrick_moments
+from hfcore.waves.kojima2002.separation import separate_orders
 
 _H13_M, _T13_S = 2.0, 5.0
 _ANGLES_DEG = np.arange(0.0, 181.0, 10.0)
@@ -46,8 +47,11 @@ def _moments(angle_deg: float) -> tuple[float, float]:
     )
     power = first + second + _FLOOR_BELOW_PEAK * first.max()
     bragg_hz = bragg_frequency_hz(RADAR_FREQUENCY_HZ, DEPTH_M)
-    (bands,) = measure_bands(power, _FINE_BINS.line_hz, bragg_hz, 0.05, _NO_SPECKLE_DOF)
-    return barrick_moments(bands, RADAR_FREQUENCY_HZ, DEPTH_M) if bands else (np.nan, np.nan)
+    (echo,) = locate_echoes(
+        power, _FINE_BINS.line_hz, bragg_hz, 0.05, RADAR_FREQUENCY_HZ, _NO_SPECKLE_DOF
+    )
+    orders = echo and separate_orders(echo)
+    return barrick_moments(orders, RADAR_FREQUENCY_HZ, DEPTH_M) if orders else (np.nan, np.nan)
 
 
 @styled

@@ -4,7 +4,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from hfcore.echo.bands import EchoBands
 from hfcore.physics.coupling import LONG_WAVE_SIGNS, coupling_squared, wave_pairs
 from hfcore.physics.dispersion import (
     bragg_frequency_hz,
@@ -13,6 +12,7 @@ from hfcore.physics.dispersion import (
     wavenumber_rad_m,
 )
 from hfcore.support.arrays import Floats
+from hfcore.waves.kojima2002.separation import SeparatedEcho
 from hfcore.waves.tables import DEEPEST_TABLE_M
 
 _ETA_EDGES = np.linspace(0, 2.5, 126)  # numerics
@@ -55,22 +55,23 @@ def _weights(radar_frequency_hz: float, depth_m: float) -> Floats:
 
 
 def barrick_moments(
-    bands: EchoBands, radar_frequency_hz: float, depth_m: float
+    echo: SeparatedEcho, radar_frequency_hz: float, depth_m: float
 ) -> tuple[float, float]:
     """Return one beam's estimate of the variance m0 in m² (2.47) and the mean period in s (2.48).
 
     The period comes from the outer sideband of the stronger line. NaN where there is no echo.
     """
-    power = (bands.snr - 1) * bands.bin_count
+    bands, eta = echo.bands, echo.eta_edges.mean(1)
+    power = (bands.snr[0] - 1) * bands.bin_count
     first_order = np.where(bands.is_line, power, 0)
-    across_band = bands.eta_edges @ np.linspace([0.9, 0.1], [0.1, 0.9], 5).T
+    across_band = echo.eta_edges @ np.linspace([0.9, 0.1], [0.1, 0.9], 5).T
     weight = barrick_weight(across_band, radar_frequency_hz, depth_m).mean(1)
     weighted = np.where(bands.is_line, 0, power) / weight
     if weighted.sum() <= 0 or first_order.sum() <= 0:
         return np.nan, np.nan
     m0 = 2 * weighted.sum() / (radar_wavenumber_rad_m(radar_frequency_hz) ** 2 * first_order.sum())
 
-    offset = bands.eta * np.sign(bands.eta[first_order.argmax()]) - 1
+    offset = eta * np.sign(eta[first_order.argmax()]) - 1
     outer = weighted[offset > 0]
     moment_hz = outer @ offset[offset > 0] * bragg_frequency_hz(radar_frequency_hz, depth_m)
     return float(m0), float(outer.sum() / moment_hz) if min(moment_hz, outer.sum()) > 0 else np.nan

@@ -7,7 +7,8 @@ import numpy as np
 from hfcore.support.arrays import Floats
 from hfcore.waves.forward import echo_and_jacobian, echo_model
 from hfcore.waves.grid import BEAM_ANGLE_RAD
-from hfcore.waves.method import StationView
+from hfcore.waves.kojima2002.separation import SeparatedEcho
+from hfcore.waves.method import FittedEcho, StationView
 
 _DIRECTION_COUNT = 16  # numerics
 _FREQUENCY_STRIDE = 2  # nodes of the published axis from one unknown to the next
@@ -63,18 +64,22 @@ class StationData:
     ``with_ratio`` adds the weaker Bragg line over the stronger as one more datum (2.73).
     """
 
-    def __init__(self, view: StationView, unknowns: Unknowns, *, with_ratio: bool) -> None:
-        bands = self._bands = view.bands
-        power = bands.snr * bands.bin_count
+    def __init__(
+        self, view: StationView, echo: SeparatedEcho, unknowns: Unknowns, *, with_ratio: bool
+    ) -> None:
+        bands = self._bands = echo.bands
+        power = bands.snr[0] * bands.bin_count
         self._stronger = int(np.where(bands.is_line, power, 0).argmax())
         self._used = ~bands.is_line | (with_ratio & (np.arange(power.size) != self._stronger))
-        per_eta = np.sqrt(bands.bin_count) / np.diff(bands.eta_edges)[:, 0]
+        per_eta = np.sqrt(bands.bin_count) / np.diff(echo.eta_edges)[:, 0]
         self._scale = np.where(bands.is_line, 1, per_eta)[self._used]
-        self._model = echo_model(view.table, bands.eta_edges, bands.smear_eta, unknowns.node_count)
-        self._along_direction = unknowns.along_direction(view.look_deg + np.degrees(BEAM_ANGLE_RAD))
+        self._model = echo_model(view.table, echo.eta_edges, echo.smear_eta, unknowns.node_count)
+        self._along_direction = unknowns.along_direction(
+            view.looks_deg + np.degrees(BEAM_ANGLE_RAD)
+        )
         self._along_frequency, self._offset = unknowns.along_frequency(), unknowns.offset()
         self.values = self._scale * power[self._used] / power[self._stronger]
-        self.speckle_variance = self.values**2 * bands.variance[self._used]
+        self.speckle_variance = self.values**2 * bands.variance[0, self._used]
 
     def predict(self, x: Floats) -> tuple[Floats, Floats]:
         """Return F(X) and its Jacobian (2.65), (datum, unknown)."""
@@ -88,10 +93,11 @@ class StationData:
         jacobian = (by_unknowns[self._used] - ratio[:, None] * line_gradient) / line
         return self._scale * ratio, self._scale[:, None] * jacobian
 
-    def fitted_snr(self, x: Floats) -> Floats:
+    def fitted(self, x: Floats) -> FittedEcho:
         """Return the model in every band, scaled to the measured stronger line."""
         per_bin = self._echo(x)[0] / self._bands.bin_count
-        return per_bin * self._bands.snr[self._stronger] / per_bin[self._stronger]
+        total = per_bin * self._bands.snr[:, self._stronger, None] / per_bin[self._stronger]
+        return FittedEcho(self._bands, total, total * self._bands.is_line, np.ones_like(total))
 
     def _echo(self, x: Floats) -> tuple[Floats, Floats]:
         grid = x.reshape(self._along_direction.shape[1], -1)

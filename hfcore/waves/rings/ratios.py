@@ -5,7 +5,7 @@ import xarray as xr
 
 from hfcore.support.arrays import Booleans, Floats
 from hfcore.waves.rings.ring import Rings
-from hfcore.waves.rings.views import ring_bands
+from hfcore.waves.rings.views import ring_view
 from hfcore.wind import DB_PER_NEPER, MODEL_ERROR_DB, RingRatios
 
 _LEAST_WEAK_LINE = 1.0  # over the noise; a weaker line only bounds the ratio
@@ -18,12 +18,12 @@ def ring_ratios(station: xr.Dataset, depth_m: Floats, usable: Booleans) -> list[
     rings, found = Rings(station, float(np.median(depth_m[usable]))), []
     for number in np.unique(rings.of_cell[usable & (rings.of_cell >= 0)]).tolist():
         ring = rings[number]
-        bands = ring_bands(ring) if ring else []
-        if ring is None or not bands or any(one.is_line.sum() < 2 for one in bands):
+        view = ring and ring_view(ring)
+        if not ring or not view or (bands := view.bands).is_line.sum() < 2:
             continue
-        snr = np.array([one.snr[one.is_line] for one in bands]) - 1
-        power = np.maximum(snr, _LEAST_WEAK_LINE) * bands[0].bin_count[bands[0].is_line]
-        variance = np.array([one.variance[one.is_line].sum() for one in bands])
+        snr = bands.snr[:, bands.is_line] - 1
+        power = np.maximum(snr, _LEAST_WEAK_LINE) * bands.bin_count[bands.is_line]
+        variance = bands.variance[:, bands.is_line].sum(1)
         ratio_db = DB_PER_NEPER * np.log(power[:, 1] / power[:, 0])
         found.append(
             RingRatios(

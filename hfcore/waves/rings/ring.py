@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from hfcore.echo import noise_floor
 from hfcore.physics.dispersion import bragg_frequency_hz, radar_wavelength_m
 from hfcore.support.arrays import Booleans, Complexes, Floats, Integers
 from hfcore.waves.rings.antenna import PATTERN_ERROR, covered, response_at, wide_beams
@@ -14,7 +13,6 @@ from hfcore.waves.rings.antenna import PATTERN_ERROR, covered, response_at, wide
 # A ring is an arc some three ranges long, so a depth of a third of its range costs no detail.
 _OUTER_OVER_INNER = 1.4
 _LEAST_RANGE_CELLS = 2  # neighbouring range cells overlap
-_CURRENT_SPREAD_M_S = 0.03  # judgement: within a patch of sea
 _LEAST_SEA_DEG = 45.0  # with less, the three beams are one
 _LEAST_COVERED = 0.7  # share of the sea that the antenna's pattern must reach
 
@@ -33,8 +31,6 @@ class Ring:
         Of each beam, (beam, bearing). Its mean over the sea is 1.
     sea, depth_m, shift_hz
         Over (range cell, bearing): the share of the echo, the depth, and the current's shift.
-    first_order_hz
-        The lowest and highest shift that the Bragg lines cover.
     """
 
     doppler_hz: Floats
@@ -48,7 +44,6 @@ class Ring:
     sea: Floats
     depth_m: Floats
     shift_hz: Floats
-    first_order_hz: Floats
 
     @cached_property
     def mean_depth_m(self) -> float:
@@ -69,13 +64,6 @@ class Ring:
     def bin_hz(self) -> float:
         """The spacing of the Doppler bins."""
         return float(self.doppler_hz[-1] - self.doppler_hz[0]) / (self.doppler_hz.size - 1)
-
-    @cached_property
-    def blur_hz(self) -> float:
-        """The width of the line from one patch of sea: its currents, and the Doppler window."""
-        window_hz = self.bin_hz * self.correlated_bins / (2 * np.sqrt(np.pi))
-        currents_hz = 2 * _CURRENT_SPREAD_M_S / radar_wavelength_m(self.radar_frequency_hz)
-        return float(np.hypot(window_hz, currents_hz))
 
 
 def is_compact(station: xr.Dataset) -> bool:
@@ -116,15 +104,6 @@ class Rings:
         self._edges = _ring_edges(station["range"].values)
         self.of_cell: Integers = np.searchsorted(self._edges, range_cell_of(station), "right") - 1
 
-    @cached_property
-    def clearest(self) -> int:
-        """The ring whose lines stand highest above the rest of the spectrum."""
-        power = self._station.ring_covariance.values[..., 2, 2].real
-        radar_hz = float(self._station.attrs["radar_frequency_hz"])
-        lines = _line_power(self._station, float(bragg_frequency_hz(radar_hz, self._depth_m)))
-        contrast = np.nan_to_num(lines / noise_floor(power)) * is_within_pattern(self._station)
-        return int((np.add.reduceat(contrast, self._edges[:-1]) / np.diff(self._edges)).argmax())
-
     def __getitem__(self, number: int) -> Ring | None:
         """Return a ring; None if it has no echo, too little sea, or sea beyond the pattern."""
         cells = self._station.isel(range=slice(*self._edges[number : number + 2]))
@@ -141,7 +120,7 @@ class Rings:
         weights, gain = wide_beams(response_at(pattern, bearing_deg), bearing_deg, share)
         covariance = _mean(cells.ring_covariance.values / line_power[is_heard, None, None, None])
         stray = PATTERN_ERROR**2 * np.einsum("bi,nii->bn", abs(weights) ** 2, covariance).real
-        limits_hz, depth_m = cells.ring_first_order_hz.values, cells.ring_depth_m.values
+        depth_m = cells.ring_depth_m.values
         return Ring(
             doppler_hz=cells.doppler.values,
             power=np.einsum("bi,nij,bj->bn", weights.conj(), covariance, weights).real + stray,
@@ -154,7 +133,6 @@ class Rings:
             sea=sea / sea.sum(),
             depth_m=np.where(depth_m > 0, depth_m, self._depth_m),
             shift_hz=2 * _currents_m_s(cells) / radar_wavelength_m(radar_hz),
-            first_order_hz=np.array([limits_hz[:, 0].min(), limits_hz[:, 1].max()]),
         )
 
 

@@ -1,95 +1,71 @@
-"""A ring's three wide beams as views for the inversion."""
-
-from dataclasses import replace
+"""A ring as a view for the inversion: three wide beams, which hear the same sectors of sea."""
 
 import numpy as np
 
-from hfcore.echo.bands import CLUTTER_HZ, EchoBands, LocatedEcho
+from hfcore.echo.bands import LocatedEcho
 from hfcore.echo.floor import BIN_CORRELATION, noise_floor
-from hfcore.physics.high_seas import LONG_WAVE_OVER_BRAGG
-from hfcore.support.arrays import Floats, Integers
-from hfcore.waves.method import StationView, WideBeam
+from hfcore.geometry import turn_deg
+from hfcore.physics.dispersion import bragg_frequency_hz
+from hfcore.support.arrays import Floats
+from hfcore.waves.method import Patch, StationView
 from hfcore.waves.rings.ring import Ring
-from hfcore.waves.rings.sectors import beam_look_deg, wide_echo
 
-_FEWEST_BANDS = 8
-# Of a line's mean power. Beside a weaker line, any second order would be beyond the theory.
-_LEAST_LINE_SNR = 20.0
-_LEAST_WIDTH_ETA = 0.027  # simulation: finer bands cost time, and tell no more
-# From simulation: a line's skirt falls faster than this from bin to bin, the second order slower.
-_SKIRT_FALL = 0.7
-_LONGEST_SKIRT_BINS = 4
+_SECTOR_DEG = 22.0  # numerics: half as wide changes heights by under 1%
 _STRAY_VARIANCE = 0.3  # simulation: of ln power, per share of it that may have strayed
 
 
-def ring_views(ring: Ring) -> tuple[StationView, ...]:
-    """Return a view for each beam, or none if the ring shows no clear line or no second order."""
-    beams = ring_bands(ring)
-    if not beams or min((~bands.is_line).sum() for bands in beams) < _FEWEST_BANDS:
-        return ()
-    if max(bands.snr[bands.is_line].max() for bands in beams) < _LEAST_LINE_SNR:
-        return ()
-    return tuple(_view(ring, beam, bands) for beam, bands in enumerate(beams))
-
-
-def _view(ring: Ring, beam: int, bands: EchoBands) -> StationView:
-    look_deg = beam_look_deg(ring, beam)
-    edges_hz = ring.doppler_hz[0] + (bands.bins + np.array([-0.5, 0.5])) * ring.bin_hz
-    echo = wide_echo(ring, beam, look_deg, edges_hz, np.flatnonzero(bands.is_line))
-    stray = np.array([ring.stray[beam, first : last + 1].mean() for first, last in bands.bins])
-    variance = _STRAY_VARIANCE * stray / (bands.snr * bands.noise)
-    wide = WideBeam(echo, variance, _saturation(bands))
-    return StationView(bands, look_deg, ring.radar_frequency_hz, ring.mean_depth_m, wide)
-
-
-def _saturation(bands: EchoBands) -> float:
-    """As `hfcore.echo.saturation`, for lines as broad as a ring's."""
-    power = np.maximum(bands.snr - 1, 0) * bands.bin_count
-    is_beside = ~bands.is_line & (abs(abs(bands.eta) - 1) < LONG_WAVE_OVER_BRAGG)
-    return float(np.log1p(power[is_beside].sum() / max(power[bands.is_line].sum(), 1)))
-
-
-def ring_bands(ring: Ring) -> list[EchoBands]:
-    """Return each beam's bands, measured from its own mean shift; none if a beam has no line."""
+def ring_view(ring: Ring) -> StationView | None:
+    """Return the view, or None if missing bins spoil both lines."""
     noise = noise_floor(ring.power)
     if not (noise > 0).all():
-        return []
-    snr = np.where(abs(ring.doppler_hz) < CLUTTER_HZ, np.nan, ring.power / noise[:, None])
-    limits_hz = ring.bragg_hz * np.array([[-1], [1]]) + ring.first_order_hz
-    extents = _line_extents(snr.mean(0), (limits_hz - ring.doppler_hz[0]) / ring.bin_hz)
-    width_bins = max(ring.blur_hz, _LEAST_WIDTH_ETA * ring.bragg_hz) / ring.bin_hz
-    beams = []
-    for row, floor, gain in zip(snr, noise, ring.gain, strict=True):
-        echo = LocatedEcho(
-            snr=row,
-            noise=float(floor),
-            speckle=2 * BIN_CORRELATION / ring.dof,
-            correlated_bins=ring.correlated_bins,
-            bin_hz=ring.bin_hz,
-            zero_bin=float(-ring.doppler_hz[0] / ring.bin_hz),
-            bragg_bins=ring.bragg_hz / ring.bin_hz,
-            shift_bins=float(np.average(ring.shift_hz, weights=ring.sea * gain)) / ring.bin_hz,
-        )
-        bands = echo.bands(extents, echo.centres, width_bins)
-        if bands is None:
-            return []
-        # A broad line is a sum of many bins, each with speckle of its own.
-        for line in np.flatnonzero(bands.is_line):
-            part = row[bands.bins[line, 0] : bands.bins[line, 1] + 1]
-            independent = max(part.sum() ** 2 / np.sum(part**2) / ring.correlated_bins, 1)
-            bands.variance[line] = 2 / ring.dof / independent
-        beams.append(replace(bands, source=None))
-    return beams
+        return None
+    bin_hz, shift_hz = ring.bin_hz, float(np.average(ring.shift_hz, weights=ring.sea))
+    zero_bin, bragg_bins = float(-ring.doppler_hz[0] / bin_hz), ring.bragg_hz / bin_hz
+    patches = _sectors(ring)
+    shifts = [(patch.shift_hz - shift_hz) / bin_hz for patch in patches]
+    echo = LocatedEcho(
+        snr=ring.power / noise[:, None],
+        noise=noise,
+        speckle=2 * BIN_CORRELATION / ring.dof,
+        correlated_bins=ring.correlated_bins,
+        radar_frequency_hz=ring.radar_frequency_hz,
+        bin_hz=bin_hz,
+        zero_bin=zero_bin,
+        bragg_bins=bragg_bins,
+        centres=zero_bin + shift_hz / bin_hz + bragg_bins * np.array([-1, 1]),
+        shift_bins=shift_hz / bin_hz,
+        width_bins=np.inf,  # hidden among the currents, so the fit starts from the widest core,
+        span_bins=(min(shifts), max(shifts)),
+    )
+    if (bands := echo.bands()) is None:
+        return None
+    stray = np.transpose([ring.stray[:, first : last + 1].mean(1) for first, last in bands.bins])
+    variance = _STRAY_VARIANCE * stray / (bands.snr * noise[:, None])
+    return StationView(echo, bands, patches, ring.mean_depth_m, variance)
 
 
-def _line_extents(snr: Floats, limits: Floats) -> Integers:
-    """Each line's first and last bin: its limits, and what is left of its skirts."""
-    extents = np.round(limits).astype(np.int64)
-    for line, end in np.ndindex(2, 2):
-        side = 2 * end - 1
-        for _ in range(_LONGEST_SKIRT_BINS):
-            last = extents[line, end]
-            if not (1 <= last < snr.size - 1 and snr[last + side] < _SKIRT_FALL * snr[last]):
-                break
-            extents[line, end] += side
-    return extents
+def _sectors(ring: Ring) -> list[Patch]:
+    around = ring.sea.sum(0)
+    middle_deg = np.angle(around @ np.exp(1j * np.radians(ring.bearing_deg)), deg=True)
+    off_deg = turn_deg(ring.bearing_deg, middle_deg)
+    seen_deg = off_deg[around > 0]
+    count = int(np.ptp(seen_deg) / _SECTOR_DEG) + 1
+    sector = np.digitize(off_deg, np.linspace(seen_deg.min(), seen_deg.max(), count + 1)[1:-1])
+    return [
+        _sector(ring, ring.sea * (sector == n), middle_deg + off_deg)
+        for n in np.unique(sector[around > 0])
+    ]
+
+
+def _sector(ring: Ring, sea: Floats, bearing_deg: Floats) -> Patch:
+    """Its currents shift the echo by their mean, and smear it."""
+    shift_hz = float(np.average(ring.shift_hz, weights=sea))
+    depth_m = float(np.exp(np.average(np.log(ring.depth_m), weights=sea)))
+    return Patch(
+        look_deg=float(np.average(bearing_deg, weights=sea.sum(0))),
+        depth_m=depth_m,
+        bragg_hz=float(bragg_frequency_hz(ring.radar_frequency_hz, depth_m)),
+        shift_hz=shift_hz,
+        spread_hz=float(np.sqrt(np.average((ring.shift_hz - shift_hz) ** 2, weights=sea))),
+        shares=ring.gain @ sea.sum(0),
+    )

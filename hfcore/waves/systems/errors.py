@@ -1,90 +1,96 @@
-"""One cell's errors: the posterior's, and those of what the fit cannot see."""
+"""The one place where published errors are made: the posterior's, and what the fit cannot see."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.linalg import solve_triangular
+from scipy.special import softmax
 
-from hfcore.support.arrays import Floats
-from hfcore.waves.method import StationView
-from hfcore.waves.systems.likelihood import band_whitening, robust_cost
-from hfcore.waves.systems.posterior import (
-    constrained_band,
-    measures,
-    measures_covariance,
-    sea_and_gradient,
-)
-from hfcore.waves.systems.prediction import unit_response
-from hfcore.waves.systems.priors import (
-    CENTRE,
-    HIDDEN_SWELL_CHANCE,
-    HIDDEN_SWELL_M2,
-    LEVEL,
-    PEAK,
-    TEXTBOOK_SWELL,
-)
-from hfcore.waves.systems.problem import Problem
+from hfcore.geometry import turn_deg
+from hfcore.support.arrays import Booleans, Floats
+from hfcore.waves.method import WaveField
+from hfcore.waves.systems.departures import SHIFT, station_places
+from hfcore.waves.systems.model import CellModel
 from hfcore.waves.systems.solver import Fit
 
-_M0, _MEAN_PERIOD, _ENERGY_PERIOD, _DIRECTION, _SHORT, _LEVEL = range(6)  # as `measures` has them
+MEASURES = ("hs", "mean_period", "energy_period", "mean_direction")
+"""What has an error. ``<name>_variance`` is that of its logarithm, or of the angle in radians."""
+
+EVIDENCE_WEIGHT = 0.4
+"""From simulation: the costs of rival fits are this much too sure of themselves."""
+
+# What the linearised posterior leaves out, mostly further systems that the echo cannot tell from
+# those that were found, and roughness at the one wavelength that the lines hear.
+# From simulated echo of the buoy's held-out days and of textbook seas.
+_WIDENING = np.array([1.1, 1.15, 1.15, 1.35])
+# What the theory misses. A cell's echo shows how far it departs from the fit, as δ in ln power. The
+# fit absorbs more than it leaves, so as much or more is assumed to go unseen: in all the second
+# order against the lines, in long waves against short ones, and in one beam against another.
+_PER_DEPARTURE = np.array([0.75, 0.25, 0.25, 0.25])
+_LEAST_DEPARTURE = 0.04  # numerics: about what the grid and tables of the echo model miss
 _LEFT_SPECKLE = 0.75  # simulation: the share of the speckle's variance that a fit leaves
 _WILD_RESIDUAL = 3.0  # judgement: standard errors, beyond which a band holds a ship or the like
+_ONE_BEAM = np.array([0.2, 0, 0, 0])  # simulation: it is nearly blind to swell that crosses it
+_ONE_RING = np.array([0, 0, 0, np.radians(5)])  # simulation: faults in its pattern and coast
+_GUESS_ERROR_DEG = 104.0  # that of a pure guess
+# Simulation: as a storm's sidebands merge, the current hangs on the theory of how its echo leans.
+_SHIFT_ERROR_ETA_BY_BETA = {2: 0.0, 4: 0.025, 20: 0.15}
 
 
-def uncertainties(
-    problem: Problem, solution: Fit, views: Sequence[StationView]
-) -> tuple[Floats, dict[str, float]]:
-    """Return the spectrum, and its errors, band and misfit, by the names that users and maps need.
-
-    The errors take in the chance that a swell hides below the constrained band.
-    """
-    bragg_hz = min(view.table.bragg_hz for view in views)
-    sea, gradient = sea_and_gradient(problem, solution.unknowns, solution.coefficients)
-    values, by_log_sea = measures(sea, bragg_hz)
-    covariance = measures_covariance(problem, solution, gradient, by_log_sea)
-    variance = np.maximum(covariance.diagonal(), 1e-8)
-
-    whitening = band_whitening(problem, 1.0, 0.0)
-    hidden_hz = min(view.bands.line_reach_eta * view.table.bragg_hz for view in views)
-    response = unit_response(problem, solution.unknowns, solution.coefficients, solution.residual)
-    weights = whitening.own * ~problem.is_line
-    low_hz, high_hz, inside = constrained_band(response, weights, sea, hidden_hz)
-    m0 = np.exp(values[_M0])
-    centre, scale = TEXTBOOK_SWELL[PEAK]  # the buoy's coast has little long swell
-    hidden = HIDDEN_SWELL_CHANCE * (ndtr((np.log(low_hz) - centre) / scale) if low_hz > 0 else 1)
-    error = np.sqrt(variance)
-
-    # The short-wave level as the echo alone gives it, without the pull of the prior.
-    level = problem.first_system + LEVEL
-    pull = covariance[_SHORT, _LEVEL] / max(
-        solution.prior_error[level] ** 2 - variance[_LEVEL], 1e-6
-    )
-    strayed = solution.unknowns[level] - problem.system_priors[0, CENTRE, LEVEL]
-    return sea.T, {
-        "log_m0_variance": variance[_M0] + hidden * np.log1p(HIDDEN_SWELL_M2 / m0) ** 2,
-        "mean_period_error": np.exp(values[_MEAN_PERIOD]) * error[_MEAN_PERIOD],
-        "energy_period_error": np.exp(values[_ENERGY_PERIOD]) * error[_ENERGY_PERIOD],
-        "mean_direction_error": np.degrees(error[_DIRECTION]),
-        "band_low_hz": low_hz,
-        "band_high_hz": high_hz,
-        "tail_fraction": 1 - np.sqrt(min(inside / m0, 1)),
-        "misfit": np.mean(robust_cost(problem, whitening, solution.residual)[1] ** 2),
-        "departure_variance": departure_variance(problem, solution.residual),
-        "short_level": values[_SHORT],
-        "short_level_variance": variance[_SHORT],
-        "short_level_with_log_m0": covariance[_M0, _SHORT],
-        "echo_short_level": values[_SHORT] + pull * strayed,
-        "echo_short_level_variance": variance[_SHORT] + pull * covariance[_SHORT, _LEVEL],
-    }
-
-
-def departure_variance(problem: Problem, residual: Floats) -> float:
+def departure_variance(model: CellModel, solution: Fit) -> float:
     """Return the variance of ln power, beyond speckle, by which the echo departs from the fit.
 
     It scatters about zero where the echo obeys the theory.
     """
-    expected = problem.speckle_variance + problem.theory_variance + problem.leak_variance
-    echo_share = -np.expm1(-np.maximum(problem.log_snr - residual, 1e-3))
-    weight = ~problem.is_line * (echo_share / expected) ** 2
-    squared = np.minimum(residual**2, _WILD_RESIDUAL**2 * expected)
-    return float(weight @ (squared - _LEFT_SPECKLE * problem.speckle_variance) / weight.sum())
+    at, errors = solution.prediction, model.errors
+    expected = errors.speckle + errors.model
+    weight = ~errors.is_line * (at.echo / (at.echo + at.noise) / expected) ** 2
+    squared = np.minimum(at.residual**2, _WILD_RESIDUAL**2 * expected)
+    return float(weight @ (squared - _LEFT_SPECKLE * errors.speckle) / weight.sum())
+
+
+def current_errors_m_s(
+    model: CellModel, solution: Fit, tried: Sequence[Fit], beta: Floats
+) -> Floats:
+    """Return each station's, with the chance that another of the search's fits is right."""
+    shifts = station_places(model.views) + SHIFT
+    explained = solve_triangular(solution.factor, solution.jacobian[shifts].T, lower=True)
+    variance = solution.prior_error[shifts] ** 2 * np.maximum(1 - (explained**2).sum(0), 0)
+    chances = softmax([-EVIDENCE_WEIGHT * np.nan_to_num(one.cost, nan=np.inf) / 2 for one in tried])
+    others = np.array([one.unknowns[shifts] for one in tried])
+    variance += chances @ np.nan_to_num(others - others[0]) ** 2
+    variance += np.interp(beta, *np.transpose([*_SHIFT_ERROR_ETA_BY_BETA.items()])) ** 2
+    return np.sqrt(variance) * [view.echo.bragg_bins * view.echo.bin_m_s for view in model.views]
+
+
+def apart(values: dict[str, Floats], others: dict[str, Floats]) -> Floats:
+    """Return how far two sets of `MEASURES` differ, (cell, measure), in the variances' units."""
+    *sizes, direction = MEASURES
+    turn_rad = np.radians(turn_deg(values[direction], others[direction]))
+    return np.column_stack([*(np.log(values[name] / others[name]) for name in sizes), turn_rad])
+
+
+def complete_errors(field: WaveField, is_sound: Booleans, mirror_variance: Floats) -> None:
+    """Give every cell its standard errors. ``mirror_variance`` is (cell, measure)."""
+    values, rings = field.values, field.ring_count[:, None]
+    variance = np.column_stack([values[f"{name}_variance"] for name in MEASURES]) * _WIDENING**2
+    departure = np.maximum(values["departure_variance"], _LEAST_DEPARTURE**2)
+    variance += mirror_variance + departure[:, None] * _PER_DEPARTURE**2
+    variance += (field.beam_count[:, None] == 1) * _ONE_BEAM**2
+    variance += (rings > 0) * _ONE_RING**2 / np.maximum(rings, 1)
+    variance += (rings > 0) * _ring_scatter(values, variance, is_sound & (field.ring_count > 0))
+    *relative, direction_rad = np.sqrt(variance).T
+    for name, error in zip(MEASURES, relative, strict=False):
+        values[f"{name}_error"] = values[name] * error
+    values["mean_direction_error"] = np.degrees(direction_rad).clip(0, _GUESS_ERROR_DEG)
+
+
+def _ring_scatter(values: dict[str, Floats], variance: Floats, cells: Booleans) -> Floats:
+    """A fit takes the sea to be the same all round a ring. The map's rings show how far it is."""
+    # Cells on the same rings share one fit.
+    fits = np.flatnonzero(cells)[np.unique(values["hs"][cells], return_index=True)[1]]
+    if not fits.size:
+        return np.zeros(len(MEASURES))
+    own, weights = {name: values[name][fits] for name in MEASURES}, 1 / variance[fits]
+    off = apart(own, {name: own[name][weights[:, -1].argmax()] for name in MEASURES})
+    return np.average((off - np.average(off, 0, weights)) ** 2, 0, weights)

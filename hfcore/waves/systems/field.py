@@ -65,9 +65,9 @@ def frequency_modes(bragg_hz: float) -> Floats:
 def add_field(
     log_sea: Floats, coefficients: Floats, along_angle: Floats, along_frequency: Floats
 ) -> None:
-    """Add the field, if it has coefficients: ln E(θ, f) += Σ c[m, n] angle[θ, m] freq[n, f]."""
+    """Add the field, if it has coefficients: ln E(θ, f) += Σ c[n, m] angle[θ, m] freq[n, f]."""
     if coefficients.size:
-        by_mode = coefficients.reshape(ANGLE_MODE_COUNT, FREQUENCY_MODE_COUNT)
+        by_mode = coefficients.reshape(FREQUENCY_MODE_COUNT, ANGLE_MODE_COUNT).T
         field = np.dot(along_angle, np.dot(by_mode, along_frequency)).ravel()
         for node in range(field.size):
             log_sea[node] += field[node]

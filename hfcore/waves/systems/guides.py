@@ -13,13 +13,17 @@ import numpy as np
 
 from hfcore.support.arrays import Floats
 from hfcore.waves.method import StationView
-from hfcore.waves.systems.high_echo import SHIFT
-from hfcore.waves.systems.high_lines import found_shifts_eta, place_of
-from hfcore.waves.systems.likelihood import robust_cost
-from hfcore.waves.systems.priors import DIRECTION, LEVEL, OCCAM_COST, PARAMETER_COUNT, PEAK
-from hfcore.waves.systems.problem import Problem
-from hfcore.waves.systems.search import NO_FIELD, count_cost, search_whitening
-from hfcore.waves.systems.solver import Fit, fit
+from hfcore.waves.systems.departures import GAIN, SHIFT, beam_places, station_places
+from hfcore.waves.systems.model import CellModel
+from hfcore.waves.systems.priors import DIRECTION, LEVEL, PEAK
+from hfcore.waves.systems.search import (
+    MERGED_SATURATION,
+    SLACK,
+    cost_per_band,
+    with_merit,
+    with_tight_wings,
+)
+from hfcore.waves.systems.solver import Fit
 
 _TOLERANCE = 10.0  # numerics, in −2 ln probability: the fit with the field follows
 _MOST_COMPARED = 4  # numerics: the guides that were last used
@@ -49,69 +53,70 @@ class Guide:
         The searched cell's fits, best first, and the `cost_per_band` of the best.
     """
 
-    views: Sequence[StationView]
-    problem: Problem
+    model: CellModel
     candidates: Sequence[Candidate]
     tried: Sequence[Fit]
     cost_per_band: float
 
 
-def cost_per_band(problem: Problem, systems: Fit) -> float:
-    """Return how poorly some systems explain the echo, whatever their prior."""
-    cost = robust_cost(problem, search_whitening(problem), systems.residual)[0]
-    return cost / systems.residual.size
-
-
-def likest(guides: Sequence[Guide], problem: Problem, views: Sequence[StationView]) -> Guide | None:
-    """Return the guide whose echo is most like a cell's, of those with the same echo model."""
-    guides = [one for one in guides if one.problem.first_system == problem.first_system]
+def likest(guides: Sequence[Guide], views: Sequence[StationView]) -> Guide | None:
+    """Return the guide whose echo is most like a cell's."""
     if len(guides) < 2:
         return next(iter(guides), None)
-    return min(guides[-_MOST_COMPARED:], key=lambda one: _unlikeness(one.views, views))
+    return min(guides[-_MOST_COMPARED:], key=lambda one: _unlikeness(one.model.views, views))
 
 
-def follow(guide: Guide, problem: Problem, views: Sequence[StationView]) -> Guide | None:
+def follow(guide: Guide, model: CellModel) -> Guide | None:
     """Refit a guide's systems to a cell. Return None if the cell needs a search of its own."""
-    move, whitening = _move(guide, problem, views), search_whitening(problem)
+    move, whitening = _move(guide, model), model.whitening(SLACK)
+    tight = with_tight_wings(model)
 
     def moved(unknowns: Floats) -> Floats:
         return np.concatenate([unknowns[: move.size] + move, unknowns[move.size :]])
 
     def refitted(candidate: Candidate) -> Candidate:
-        systems = fit(problem, whitening, moved(candidate.systems.unknowns), NO_FIELD, _TOLERANCE)
-        systems = systems._replace(cost=systems.cost + count_cost(problem, systems, OCCAM_COST))
+        systems = tight.fit(whitening, moved(candidate.systems.unknowns), _TOLERANCE)
+        systems = with_merit(model, systems)
         return Candidate(systems, moved(candidate.unknowns), candidate.coefficients)
 
     best = refitted(guide.candidates[0])
-    if not _is_same_sea(guide, problem, best.systems):
+    if not _is_same_sea(guide, model, best.systems):
         return None
     candidates = [best, *map(refitted, guide.candidates[1:])]
-    return replace(guide, views=views, problem=problem, candidates=candidates)
+    return replace(guide, model=model, candidates=candidates)
 
 
 def _unlikeness(theirs: Sequence[StationView], ours: Sequence[StationView]) -> float:
     return sum(
-        np.log(np.interp(our.bands.eta, their.bands.eta, their.bands.snr) / our.bands.snr).var()
+        np.log(np.interp(our.eta, their.eta, their.bands.snr[0]) / our.bands.snr[0]).var()
         for their, our in zip(theirs, ours, strict=True)
     )
 
 
-def _move(guide: Guide, problem: Problem, views: Sequence[StationView]) -> Floats:
-    """Return the change in the stations' unknowns that keeps the echo's power and the current."""
-    move, count = np.zeros(problem.first_system), len(views)
-    move[count : 2 * count] = [
-        np.log(our.bands.snr @ our.bands.bin_count / (their.bands.snr @ their.bands.bin_count))
-        for their, our in zip(guide.views, views, strict=True)
+def _move(guide: Guide, model: CellModel) -> Floats:
+    """Return the change in the stations' unknowns that keeps the echo's power.
+
+    Merged lines are found at any peak of their sidebands, so there it keeps the current too.
+    """
+    views = model.views
+    move, pairs = np.zeros(model.first_system), list(zip(guide.model.views, views, strict=True))
+    move[beam_places(views) + GAIN] = np.concatenate(
+        [
+            np.log(our.bands.snr @ our.bands.bin_count / (their.bands.snr @ their.bands.bin_count))
+            for their, our in pairs
+        ]
+    )
+    move[station_places(views) + SHIFT] = [
+        (their.echo.shift_bins - our.echo.shift_bins) / our.echo.bragg_bins
+        if max(their.echo.saturation, our.echo.saturation) > MERGED_SATURATION
+        else 0
+        for their, our in pairs
     ]
-    if problem.whole_edges.size:
-        first = place_of(SHIFT, 0, count)
-        move[first : first + count] = found_shifts_eta(guide.views) - found_shifts_eta(views)
     return move
 
 
-def _is_same_sea(guide: Guide, problem: Problem, ours: Fit) -> bool:
+def _is_same_sea(guide: Guide, model: CellModel, ours: Fit) -> bool:
     """Say whether the systems fit about as well as in the searched cell, and are much the same."""
-    worse = (cost_per_band(problem, ours) - guide.cost_per_band) * ours.residual.size
-    change = (ours.unknowns - guide.tried[0].unknowns)[problem.first_system :]
-    change = change.reshape(-1, PARAMETER_COUNT)[:, _CHANGING]
+    worse = (cost_per_band(model, ours) - guide.cost_per_band) * model.problem.log_snr.size
+    change = model.systems(ours.unknowns - guide.tried[0].unknowns)[:, _CHANGING]
     return bool(worse < _WORSE_FIT and (abs(change) < _LIMITS).all())

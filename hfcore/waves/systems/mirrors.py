@@ -14,6 +14,7 @@ from hfcore.waves.method import WaveField
 from hfcore.waves.parameters import wave_parameters
 from hfcore.waves.partitions import partition_parameters
 from hfcore.waves.systems.boxes import Boxes
+from hfcore.waves.systems.errors import MEASURES, apart
 
 ALIKE = 0.85
 """From simulation: the least `overlap` of two fits of one swell. Images 50° apart have 0.6."""
@@ -39,10 +40,11 @@ def overlap(first: Floats, second: Floats) -> Floats:
     return np.sqrt(first * second).sum(-1)
 
 
-def resolve_mirrors(field: WaveField, position_m: Floats) -> None:
-    """Give each cell the likelier of its estimate and its rival, and errors that cover the other.
+def resolve_mirrors(field: WaveField, position_m: Floats) -> Floats:
+    """Give each cell the likelier of its estimate and its rival.
 
-    Cells whose position is NaN neither ask nor tell. Adds ``mirror_chance`` to the values.
+    Cells whose position is NaN neither ask nor tell. Adds ``mirror_chance`` to the values, and
+    returns the variance that this chance gives each of the `MEASURES`, (cell, measure).
     """
     values, cells = field.values, np.array(sorted(field.rivals), int)
     rivals = [field.rivals[cell] for cell in cells]
@@ -56,32 +58,24 @@ def resolve_mirrors(field: WaveField, position_m: Floats) -> None:
 
     chance = np.where(np.isnan(values["hs"]), np.nan, 0.0)
     chance[cells] = expit(-abs(log_odds))
+    variance = np.zeros((chance.size, len(MEASURES)))
     if rivals:
         theirs = wave_parameters(other_efth) | partition_parameters(other_efth)
         theirs |= {name: np.array([r.values[name] for r in rivals]) for name in rivals[0].values}
-        apart = {
-            "mean_direction": turn_deg(theirs["mean_direction"], values["mean_direction"][cells]),
-            **{
-                name: theirs[name] - values[name][cells]
-                for name in ("mean_period", "energy_period")
-            },
-        }
-        log_m0_apart = 2 * np.log(theirs["hs"] / values["hs"][cells])
+        ours = {name: values[name][cells] for name in MEASURES}
+        variance[cells] = chance[cells, None] * apart(theirs, ours) ** 2
         wins = log_odds > 0
         field.efth[cells[wins]], own[cells[wins]] = other_efth[wins], other[wins]
         for name, column in theirs.items():
             values[name][cells[wins]] = column[wins]
-        for name, difference in apart.items():
-            errors = values[f"{name}_error"]
-            errors[cells] = np.hypot(errors[cells], np.sqrt(chance[cells]) * difference)
-        values["log_m0_variance"][cells] += chance[cells] * log_m0_apart**2
 
     # The search can miss the true direction altogether, and then only the neighbours show it.
     odd = (overlap(own, around) < _UNLIKE) & (agreement > ALIKE) & (say >= _NEIGHBOURS_SAY / 2)
     chance[odd] = _UNEXPLAINED_CHANCE
-    doubt_deg = np.sqrt(_UNEXPLAINED_CHANCE) * turn_deg(around_deg, values["mean_direction"])[odd]
-    values["mean_direction_error"][odd] = np.hypot(values["mean_direction_error"][odd], doubt_deg)
+    doubt_rad = np.radians(turn_deg(around_deg, values["mean_direction"])[odd])
+    variance[odd, MEASURES.index("mean_direction")] += _UNEXPLAINED_CHANCE * doubt_rad**2
     values["mirror_chance"] = chance
+    return variance
 
 
 def _around(

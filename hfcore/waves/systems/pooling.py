@@ -21,18 +21,18 @@ _PATCHY_SCATTER = 1.5  # judgement: the χ² per box that chance may give
 def pool_scale(
     cells: Mapping[str, Floats], position_m: Floats, footprint_m: float
 ) -> tuple[Floats, Floats]:
-    """Return the factor for each cell's spectrum, and the variance of ln m0 that is left.
+    """Return the factor for each cell's spectrum, and the variance of ln Hs that is left.
 
     Parameters
     ----------
     cells
-        The values of `uncertainties`, over cell. NaN where a cell is to take no part.
+        The values of `estimate_of`, over cell. NaN where a cell is to take no part.
     position_m
         (cell, 2), on any local plane.
     footprint_m
         Cells closer than this share their speckle.
     """
-    factor, left = np.ones(len(position_m)), cells["log_m0_variance"].copy()
+    factor, left = np.ones(len(position_m)), cells["hs_variance"].copy()
     used = np.flatnonzero(np.isfinite(cells["echo_short_level"] + position_m.sum(1)))
     if used.size < 2:
         return factor, left
@@ -45,9 +45,9 @@ def pool_scale(
     surprise = around - own["short_level"]
     variance = own["short_level_variance"] + around_variance
     variance *= np.maximum((_SURPRISE_DOF + surprise**2 / variance) / (_SURPRISE_DOF + 1), 1)
-    gain = own["short_level_with_log_m0"] / variance
-    factor[used] = np.exp(gain * surprise)
-    left[used] -= gain * own["short_level_with_log_m0"]
+    gain = own["short_level_with_hs"] / variance
+    factor[used] = np.exp(2 * gain * surprise)
+    left[used] -= gain * own["short_level_with_hs"]
     return factor, left
 
 

@@ -9,30 +9,26 @@ from typing import Any
 import numba
 import numpy as np
 
+from hfcore.waves.systems.columns import Columns
+from hfcore.waves.systems.departures import Wings
 from hfcore.waves.systems.likelihood import Whitening
-from hfcore.waves.systems.problem import Problem
+from hfcore.waves.systems.problem import NO_BASIS, Look, Problem, Station
 from hfcore.waves.systems.solver import fit
 
 
 def fit_signature() -> tuple[Any, ...]:
     """Return the types of the arguments that `fit` is called with."""
 
-    def array(dimensions: int, dtype: type = float) -> Any:
+    def array(dimensions: int, dtype: str = "f8") -> Any:
         return np.empty((1,) * dimensions, dtype)
 
-    unlike_the_rest = {
-        **dict.fromkeys(["band_starts", "term_starts"], array(1, np.int64)),
-        **dict.fromkeys(["angles_rad", "whole_edges", "line_widths"], array(2)),
-        **dict.fromkeys(["factors", "frequency_modes"], array(2, np.float32)),
-        "places": array(2, np.uint32),
-        "angle_modes": array(3, np.float32),
-        "is_line": array(1, bool),
-        "first_system": 0,
-        "system_priors": array(3),
-    }
-    problem = Problem(**dict.fromkeys(Problem._fields, array(1)) | unlike_the_rest)
-    whitening = Whitening._make(array(1) for _ in Whitening._fields)
-    return tuple(map(numba.typeof, (problem, whitening, array(1), array(1, np.float32), 1.0)))
+    counts, table, vector = array(1, "i8"), array(2, "i8"), array(1)
+    columns = Columns(array(2, "u4"), array(2, "f4"), 0, 0, table, array(1, "u4"), counts)
+    station = Station(0, 0, table, 0, 0.0, Wings(array(2), array(3)))
+    looks = numba.types.ListType(numba.typeof(Look(station, columns, vector, vector, 0.0, vector)))
+    problem = Problem(NO_BASIS, 0, array(2), counts, counts, array(2), counts, vector)
+    whitening = Whitening._make(vector for _ in Whitening._fields)
+    return looks, *map(numba.typeof, (problem, whitening, vector, array(1, "f4"), 1.0))
 
 
 if __name__ == "__main__":

@@ -1,174 +1,216 @@
 """The echo that a set of unknowns predicts, and its Jacobian.
 
-The ``unknowns`` are each station's ln noise, each station's ln gain, then the wave systems. In a
-high sea each station's shift, line width and stretch (`high_echo`) come before the systems, and
-with rings the ln size of each station's skirt. The field's ``coefficients`` go separately, and
+    power = gain × Σ over looks of (share × echo to all orders ∗ line shape) + noise
+
+The ``unknowns`` are those of a `CellModel`. The field's ``coefficients`` go separately, and
 are empty while the field is off.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from hfcore.support.arrays import Floats
 from hfcore.support.compiled import kernel
-from hfcore.support.simd import LANES, quick_exp
+from hfcore.support.simd import LANES, add_scaled, load, plus, quick_exp, store
 from hfcore.waves.forward import add_echo
 from hfcore.waves.grid import BEAM_ANGLE_COUNT, FREQUENCY_HZ
-from hfcore.waves.systems.field import ANGLE_MODE_COUNT, FREQUENCY_MODE_COUNT, add_field
-from hfcore.waves.systems.high_echo import COLUMN_COUNT, high_echo
-from hfcore.waves.systems.problem import Problem
+from hfcore.waves.systems.columns import Columns
+from hfcore.waves.systems.departures import (
+    GAIN,
+    HIGHER_ORDERS,
+    NOISE,
+    NOISE_SHAPE,
+    RESONANCE,
+    SHIFT,
+    STRETCH,
+    STRONGEST_RESONANCE,
+    WIDTH,
+    WINGS,
+    line_shape,
+)
+from hfcore.waves.systems.field import add_field
+from hfcore.waves.systems.orders import Axis, hear_line
+from hfcore.waves.systems.problem import Basis, Look, Problem
 from hfcore.waves.systems.shapes import sum_systems
 
 _FREQUENCY_COUNT = FREQUENCY_HZ.size
 NODE_COUNT = BEAM_ANGLE_COUNT * _FREQUENCY_COUNT
 
 
-class Echo(NamedTuple):
-    """One station's echo, before its gain and noise.
+class Prediction(NamedTuple):
+    """The mean power of a bin in each band, over the noise floor, and the Jacobians of its ln."""
 
-    In a low sea the columns are the bands, and the last two Jacobians are empty.
-    """
-
-    log_sea: Floats  # (node,)
-    gradient: Floats  # of log_sea, (system parameter, node)
-    power: Floats  # (band,), with padding after
-    by_nodes: Floats  # (node, column)
-    by_columns: Floats  # (column, band)
-    by_line: Floats  # (line unknown, band)
-
-
-@kernel
-def station_columns(
-    problem: Problem, station: int, unknowns: Floats, coefficients: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """Return ln E at the nodes and its gradient by the systems; the columns and their Jacobian."""
-    systems = unknowns[problem.first_system :]
-    log_sea = np.zeros(NODE_COUNT + 1, np.float32)
-    gradient = np.empty((systems.size, NODE_COUNT), np.float32)
-    sum_systems(systems, problem.angles_rad[station], log_sea, gradient)
-    add_field(log_sea, coefficients, problem.angle_modes[station], problem.frequency_modes)
-
-    bands = problem.band_starts[station + 1] - problem.band_starts[station]
-    columns = COLUMN_COUNT if problem.whole_edges.size else (bands + LANES - 1) // LANES * LANES
-    power = np.zeros((1, columns), np.float32)
-    node_jacobian = np.zeros((NODE_COUNT + 1, power.size), np.float32)
-    first, end = problem.term_starts[station], problem.term_starts[station + 1]
-    add_echo(problem.places[first:end], problem.factors[first:end], log_sea, power, node_jacobian)
-    return log_sea, gradient, power[0], node_jacobian[:NODE_COUNT]
+    residual: Floats  # ln(measured / (echo + noise))
+    echo: Floats
+    first_order: Floats  # the part of the echo that is the Bragg lines, wings and all
+    noise: Floats
+    jacobian: Floats  # (unknown, band)
+    by_basis: Floats  # (pattern, band)
+    beta: Floats  # (look,)
+    log_bragg_ratio: Floats  # (look,), before the lines give up any power
 
 
 @kernel
-def station_echo(problem: Problem, station: int, unknowns: Floats, coefficients: Floats) -> Echo:
-    """Return `station_columns`, turned into the power in each band."""
-    log_sea, gradient, power, by_nodes = station_columns(problem, station, unknowns, coefficients)
-    by_columns: Floats = np.empty((0, 0), np.float32)
-    by_line: Floats = np.empty((0, 0))
-    if problem.whole_edges.size:
-        stations = len(problem.angles_rad)
-        edges = problem.whole_edges[problem.band_starts[station] : problem.band_starts[station + 1]]
-        own = unknowns[2 * stations + station : problem.first_system : stations]
-        power, by_columns, by_line = high_echo(power, edges, problem.line_widths[station], own)
-    return Echo(log_sea, gradient, power, by_nodes, by_columns, by_line)
+def _hear(look: Look, columns: Floats, own: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return a look's power and first order in each band, and the Jacobians (band, ...)."""
+    station, starts = look.station, look.columns.starts
+    bands, half = len(station.edges), starts.shape[1] - 1
+    orbital = columns[2 * half : 2 * half + look.columns.long_count]
+    power, first_order = np.zeros(bands), np.zeros(bands)
+    by_own = np.zeros((NOISE_SHAPE, bands), np.float32)
+    by_columns = np.zeros((bands, columns.size), np.float32)
+    for line in range(2):
+        side = 2 * line - 1
+        place = look.places[line] + station.bragg_steps * (own[SHIFT] + side * own[STRETCH])
+        origin, width = round(place), look.width * math.exp(own[WIDTH])
+        shapes = line_shape(station.wings, line, place - origin, width, own[WINGS:])
+        second, axis = columns[line * half :][:half], Axis(station.edges - origin, station.period)
+        heard, kept, by_second, by_orbital = hear_line(second, starts[line], orbital, shapes, axis)
+        for band in range(bands):
+            power[band] += heard[band, 0]
+            first_order[band] += kept[band]
+            by_own[SHIFT, band] += station.bragg_steps * heard[band, 1]
+            by_own[STRETCH, band] += side * station.bragg_steps * heard[band, 1]
+            by_own[WIDTH, band] += heard[band, 2]
+            for k in range(WINGS, NOISE_SHAPE):
+                by_own[k, band] += heard[band, k]
+            for column in range(half):
+                by_columns[band, np.uint64(line * half + column)] = by_second[band, column]
+            for step in range(orbital.size):
+                by_columns[band, np.uint64(2 * half + step)] += by_orbital[band, step]
+    return power, first_order, by_own, by_columns
 
 
 @kernel
-def _in_bands(jacobian: Floats, by_columns: Floats) -> Floats:
-    return np.dot(jacobian, by_columns) if by_columns.size else jacobian
+def _by_systems(by_nodes: Floats, model: Columns, gradient: Floats) -> Floats:
+    """Return gradient × by_nodes. Six rows at a time keep their sums in registers."""
+    result = np.zeros((len(gradient), model.size), np.float32)
+    for group in range(model.size // LANES):
+        column = group * LANES
+        for k in range(0, len(gradient), 6):
+            rows = gradient[k : k + 6]
+            a = b = c = d = e = f = load(result, k, column)
+            for node in model.heard[model.heard_starts[group] : model.heard_starts[group + 1]]:
+                part = load(by_nodes, node, column)
+                a, b = plus(a, rows[0, node], part), plus(b, rows[1, node], part)
+                c, d = plus(c, rows[2, node], part), plus(d, rows[3, node], part)
+                e, f = plus(e, rows[4, node], part), plus(f, rows[5, node], part)
+            for row, total in enumerate((a, b, c, d, e, f)):
+                store(result, k + row, column, total)
+    return result
 
 
 @kernel
-def fill_residual(
-    problem: Problem, station: int, unknowns: Floats, power: Floats, residual: Floats
-) -> None:
-    """Fill a station's bands with ln(measured / (gain × power / bins + noise + skirt))."""
-    stations, first = len(problem.angles_rad), problem.band_starts[station]
-    noise, gain = math.exp(unknowns[station]), math.exp(unknowns[stations + station])
-    for n in range(first, problem.band_starts[station + 1]):
-        total = gain * power[n - first] / problem.bin_count[n] + noise
-        if problem.skirt.size:
-            total += math.exp(unknowns[2 * stations + station]) * problem.skirt[n]
-        residual[n] = problem.log_snr[n] - math.log(total)
-
-
-@kernel
-def fill_jacobians(
-    problem: Problem,
-    station: int,
-    unknowns: Floats,
-    echo: Echo,
-    jacobian: Floats,
-    field_jacobian: Floats,
-) -> None:
-    """Fill a station's bands of ∂ ln predicted, (unknown, band) and (mode, band).
-
-    This costs more than the echo does, so it is left until a step has been accepted.
-    """
-    stations, first = len(problem.angles_rad), problem.band_starts[station]
-    count = problem.band_starts[station + 1] - first
-    noise, gain = math.exp(unknowns[station]), math.exp(unknowns[stations + station])
-    scale = np.empty(count, np.float32)
-    for n in range(count):
-        power = gain * echo.power[n] / problem.bin_count[first + n]
-        total = power + noise
-        if problem.skirt.size:
-            skirt = math.exp(unknowns[2 * stations + station]) * problem.skirt[first + n]
-            total += skirt
-            jacobian[2 * stations + station, first + n] = skirt / total
-        jacobian[station, first + n] = noise / total
-        jacobian[stations + station, first + n] = power / total
-        scale[n] = gain / problem.bin_count[first + n] / total
-        for k in range(len(echo.by_line)):
-            jacobian[(2 + k) * stations + station, first + n] = echo.by_line[k, n] * scale[n]
-
-    by_systems = _in_bands(np.dot(echo.gradient, echo.by_nodes), echo.by_columns)
-    for k in range(len(by_systems)):
-        for n in range(count):
-            jacobian[problem.first_system + k, first + n] = by_systems[k, n] * scale[n]
-    if len(field_jacobian):
-        columns = echo.by_nodes.shape[1]
-        rings = echo.by_nodes.reshape(BEAM_ANGLE_COUNT, _FREQUENCY_COUNT * columns)
-        by_angle = np.dot(problem.angle_modes[station].T, rings)
-        for mode in range(ANGLE_MODE_COUNT):
-            along = by_angle[mode].reshape(_FREQUENCY_COUNT, columns)
-            by_modes = _in_bands(np.dot(problem.frequency_modes, along), echo.by_columns)
-            for k in range(FREQUENCY_MODE_COUNT):
-                row = field_jacobian[mode * FREQUENCY_MODE_COUNT + k, first:]
-                for n in range(count):
-                    row[n] = by_modes[k, n] * scale[n]
-
-
-# These two are left uncompiled: a kernel compiles again all the kernels that it calls.
-def residual_of(problem: Problem, unknowns: Floats, coefficients: Floats) -> Floats:
-    """Return ln(measured / predicted) in every band."""
-    residual = np.empty(problem.log_snr.size)
-    for station in range(len(problem.angles_rad)):
-        power = station_echo(problem, station, unknowns, coefficients).power
-        fill_residual(problem, station, unknowns, power, residual)
-    return residual
-
-
-def unit_response(
-    problem: Problem, unknowns: Floats, coefficients: Floats, residual: Floats
+def _by_patterns(
+    by_nodes: Floats, model: Columns, log_sea: Floats, along_angle: Floats, basis: Basis
 ) -> Floats:
-    """Return each band's relative change per unit of E, (beam angle, frequency, band)."""
-    stations, starts = len(problem.angles_rad), problem.band_starts
-    response = np.empty((NODE_COUNT, residual.size), np.float32)
-    log_gains = np.repeat(unknowns[stations : 2 * stations], starts[1:] - starts[:-1])
-    scale = (np.exp(log_gains - problem.log_snr + residual) / problem.bin_count).astype(np.float32)
-    for station in range(stations):
-        echo = station_echo(problem, station, unknowns, coefficients)
-        by_nodes, first = _in_bands(echo.by_nodes, echo.by_columns), starts[station]
-        _fill_response(echo.log_sea, by_nodes, scale[first : starts[station + 1]], first, response)
-    return response.reshape(BEAM_ANGLE_COUNT, FREQUENCY_HZ.size, residual.size)
+    """Return the columns' Jacobian by a basis's patterns, which count through angle first."""
+    turns, is_wanted = along_angle.shape[1], np.abs(basis.along_frequency).sum(0) > 0
+    by_angle = np.zeros((_FREQUENCY_COUNT * turns, model.size), np.float32)
+    for group in range(model.size // LANES):
+        for node in model.heard[model.heard_starts[group] : model.heard_starts[group + 1]]:
+            angle, frequency = divmod(np.uint32(node), np.uint32(_FREQUENCY_COUNT))
+            if is_wanted[frequency]:
+                scale = quick_exp(-log_sea[node]) if basis.is_added else np.float32(1)
+                part = load(by_nodes, node, group * LANES)
+                for n in range(turns):
+                    row, share = frequency * turns + n, scale * along_angle[angle, n]
+                    add_scaled(by_angle, row, group * LANES, share, part)
+    by_both = np.dot(basis.along_frequency, by_angle.reshape(_FREQUENCY_COUNT, -1))
+    return by_both.reshape(-1, model.size)
 
 
 @kernel
-def _fill_response(
-    log_sea: Floats, by_nodes: Floats, scale: Floats, first: int, response: Floats
-) -> None:
-    for node in range(len(response)):
-        per_unit, row = quick_exp(-log_sea[node]), response[node, first:]
-        for n in range(scale.size):
-            row[n] = by_nodes[node, n] * scale[n] * per_unit
+def _add_rows(target: Floats, first_row: int, first_band: int, rows: Floats, share: float) -> None:
+    for k in range(len(rows)):
+        for band in range(rows.shape[1]):
+            target[np.uint64(first_row + k), np.uint64(first_band + band)] += share * rows[k, band]
+
+
+@kernel
+def predict(
+    looks: Sequence[Look], problem: Problem, unknowns: Floats, coefficients: Floats, basis: Basis
+) -> Prediction:
+    """Return the echo in every band of every beam."""
+    count = problem.log_snr.size
+    patterns = basis.along_angle.shape[2] * len(basis.along_frequency)
+    echo, first_order, noise = np.zeros(count), np.zeros(count), np.empty(count)
+    jacobian, by_basis = np.zeros((unknowns.size, count)), np.zeros((patterns, count), np.float32)
+    beta, log_ratio = np.empty(len(looks)), np.empty(len(looks))
+    systems = unknowns[problem.first_sea :]
+    resonance = STRONGEST_RESONANCE / (1 + math.exp(unknowns[RESONANCE]))
+    damping_slope = resonance * (1 - resonance / STRONGEST_RESONANCE)
+    gradient = np.zeros((-(-systems.size // 6) * 6, NODE_COUNT), np.float32)
+    scratch = np.empty((NODE_COUNT + 1) * max([look.columns.size for look in looks]), np.float32)
+
+    for n, look in enumerate(looks):
+        station, model = look.station, look.columns
+        log_sea = np.zeros(NODE_COUNT + 1, np.float32)
+        sum_systems(systems, look.angles_rad, log_sea, gradient)
+        add_field(
+            log_sea, coefficients, problem.field.along_angle[n], problem.field.along_frequency
+        )
+        sums = np.zeros((2, model.size), np.float32)
+        by_nodes = scratch[: (NODE_COUNT + 1) * model.size].reshape(-1, model.size)
+        for group in range(model.size // LANES):
+            for node in model.heard[model.heard_starts[group] : model.heard_starts[group + 1]]:
+                store(by_nodes, node, group * LANES, load(sums, 0, 0))
+        add_echo(model.places, model.factors, log_sea, 1 - resonance, sums, by_nodes)
+        columns, half = np.maximum(sums[0], 0).astype(np.float64), model.starts.shape[1] - 1
+        beta[n] = 2 * columns[2 * half :].sum()
+        strength = math.exp(unknowns[HIGHER_ORDERS])
+        columns[2 * half :] *= strength
+        own_column = np.argmax(model.starts[1] >= 0)
+        log_ratio[n] = math.log(columns[half + own_column] / columns[half - 1 - own_column])
+
+        first = station.first_unknown
+        own = unknowns[first : first + NOISE_SHAPE]
+        power, lines, by_own, by_columns = _hear(look, columns, own)
+        by_strength = np.zeros((1, power.size), np.float32)
+        for band in range(power.size):
+            for column in range(2 * half, model.size):
+                by_strength[0, band] += by_columns[band, column] * columns[column]
+                by_columns[band, column] *= strength
+        by_systems = np.dot(_by_systems(by_nodes, model, gradient), by_columns.T)
+        by_damping = np.dot(sums[1:], by_columns.T)
+        by_patterns = by_systems[:0]
+        if patterns:
+            by_patterns = _by_patterns(by_nodes, model, log_sea, basis.along_angle[n], basis)
+            by_patterns = np.dot(by_patterns, by_columns.T)
+        for beam in range(look.shares.size):
+            start, share = station.first_band + beam * power.size, look.shares[beam]
+            for band in range(power.size):
+                echo[start + band] += share * power[band]
+                first_order[start + band] += share * lines[band]
+            _add_rows(jacobian, first, start, by_own, share)
+            _add_rows(jacobian, RESONANCE, start, by_damping, share * damping_slope)
+            _add_rows(jacobian, HIGHER_ORDERS, start, by_strength, share)
+            _add_rows(jacobian, problem.first_sea, start, by_systems[: systems.size], share)
+            _add_rows(by_basis, 0, start, by_patterns, share)
+
+    residual, scale = np.empty(count), np.empty(count)
+    modes = problem.noise_modes
+    for n in range(count):
+        first, shape = problem.beam_unknown[n], problem.station_unknown[n] + NOISE_SHAPE
+        log_noise = unknowns[first + NOISE]
+        for k in range(modes.shape[1]):
+            log_noise += unknowns[shape + k] * modes[n, k]
+        per_bin = math.exp(unknowns[first + GAIN]) / problem.step_count[n]
+        jacobian[first + GAIN, n] = echo[n]
+        noise[n], echo[n] = math.exp(log_noise), per_bin * echo[n]
+        first_order[n] *= per_bin
+        total = echo[n] + noise[n]
+        residual[n], scale[n] = problem.log_snr[n] - math.log(total), per_bin / total
+        jacobian[first + NOISE, n] = noise[n] / per_bin
+        for k in range(modes.shape[1]):
+            jacobian[shape + k, n] = modes[n, k] * noise[n] / per_bin
+    for k in range(len(jacobian)):
+        for n in range(count):
+            jacobian[k, n] *= scale[n]
+    for k in range(patterns):
+        for n in range(count):
+            by_basis[k, n] *= scale[n]
+    return Prediction(residual, echo, first_order, noise, jacobian, by_basis, beta, log_ratio)

@@ -24,6 +24,24 @@ class Prior(NamedTuple):
     scale: float
 
 
+class Unknown(NamedTuple):
+    """What the solver knows of an unknown: its prior, and how far it may move in one step.
+
+    One that ``is_joined`` to the one before shares its t, so that they stray together.
+    """
+
+    centre: float
+    scale: float
+    dof: float = 50.0  # nearly Gaussian
+    longest_step: float = 1.0
+    is_joined: bool = False
+
+
+CENTRE, SCALE, DOF, LONGEST, IS_JOINED = range(len(Unknown._fields))
+FREE = np.nan
+"""A centre that follows the unknown, so that in the end it is free."""
+
+
 class SystemPrior(NamedTuple):
     """A prior for each parameter of a wave system.
 
@@ -116,6 +134,31 @@ BUOY_SWELL = SystemPrior(
     low_s_power=Prior(3.51, 2.7),
     log_floor=Prior(-1.96, 1.38),
 )
+BUOY_HIGH_HS_M = 2.8  # definition: the next two are fitted to the seas above this
+BUOY_HIGH_WIND_SEA = SystemPrior(
+    log_level=Prior(-7.31, 0.38),
+    log_peak_hz=Prior(-1.94, 0.17),
+    log_gamma=Prior(0.38, 0.42),
+    log_tail_exponent=Prior(1.53, 0.13),
+    direction_rad=Prior(0.0, 3.0),
+    veer_rad=Prior(0.0, 0.36),
+    log_peak_s=Prior(2.3, 0.65),
+    log_tail_s=Prior(0.96, 0.6),
+    low_s_power=Prior(3.09, 2.64),
+    log_floor=Prior(-2.34, 0.56),
+)
+BUOY_HIGH_SWELL = SystemPrior(
+    log_level=Prior(-1.88, 1.17),
+    log_peak_hz=Prior(-2.35, 0.14),
+    log_gamma=Prior(0.59, 0.51),
+    log_tail_exponent=Prior(1.86, 0.38),
+    direction_rad=Prior(0.0, 3.0),
+    veer_rad=Prior(0.0, 0.24),
+    log_peak_s=Prior(2.57, 0.55),
+    log_tail_s=Prior(2.04, 0.99),
+    low_s_power=Prior(4.25, 2.08),
+    log_floor=Prior(-2.55, 1.03),
+)
 
 
 def _pooled(textbook: SystemPrior, buoy: SystemPrior) -> Floats:
@@ -129,10 +172,23 @@ SYSTEM_PRIORS = np.array(
 )
 """For wind sea and swell: rows `CENTRE` and `SCALE`, and a column for each parameter."""
 WIND_SEA_PRIOR, SWELL_PRIOR = SYSTEM_PRIORS
-CENTRE, SCALE = 0, 1
+HIGH_SEA_PRIORS = np.array(
+    [_pooled(TEXTBOOK_WIND_SEA, BUOY_HIGH_WIND_SEA), _pooled(TEXTBOOK_SWELL, BUOY_HIGH_SWELL)]
+)
+_HIGH_SHOWN_HS_M = (1.0, 2.5)  # judgement: from the one set to the other
 
 WIND_SEA_DOF = 4.0  # simulation: heavy tails, so that an unusual sea keeps its height
 SWELL_DOF = 50.0  # simulation: nearly Gaussian, or a swell would be invented for every blemish
+
+# Numerics: how far each parameter may move in one iteration, in the order of `SystemPrior`.
+LONGEST_STEP = np.array([1.5, 0.12, 1.0, 0.4, 0.6, 0.6, 1.0, 1.0, 3.0, 2.5])
+
+# Old swell is nearly always there, too faint to be found as a system. Without it, the wings of the
+# Bragg lines would be the only cause that the fit knows for echo close beside them.
+BACKGROUND_HZ = np.array([0.055, 0.075])
+BACKGROUND_COUNT = BACKGROUND_HZ.size
+BACKGROUND_M2_HZ = (0.025, 0.08)  # judgement: between the buoy's coast and an open ocean's
+_BACKGROUND_SCALE = 1.5  # of its ln, about the buoy's
 
 BUOY_SYSTEM_SHARES = np.array([0.06, 0.47, 0.47])  # of seas with one, two and three systems
 _TEXTBOOK_SYSTEM_SHARES = np.array([0.4, 0.5, 0.1])  # judgement
@@ -151,11 +207,22 @@ FIELD_BROAD_SHARE, FIELD_BROAD_SCALE = 0.5, 0.4
 FIELD_SHORT_WAVE_SHARE = 0.5  # simulation: breaking keeps short waves closer to their usual form
 FIELD_SHORT_OVER_BRAGG = 0.7  # the frequency from which waves count as short
 
-# A swell that lies under the Bragg lines, unseen. Both by judgement.
-HIDDEN_SWELL_M2 = 0.04  # a height of 0.8 m
-HIDDEN_SWELL_CHANCE = 0.5  # of any period
-
 # By judgement: real variations of ln level between neighbours, and how often a map has each.
 # An eighth more wind gives 0.12.
 LOCAL_LEVEL_VARIATIONS = np.array([0.03, 0.06, 0.12, 0.24])
 LOCAL_LEVEL_CHANCES = np.array([0.2, 0.35, 0.35, 0.1])
+
+
+def sea_priors(shown_hs_m: float) -> Floats:
+    """Return a row of `Unknown` for each parameter of the background and of three systems.
+
+    A high sea is narrower, and its swell higher.
+    """
+    high = np.interp(shown_hs_m, _HIGH_SHOWN_HS_M, (0, 1))
+    tables = SYSTEM_PRIORS + high * (HIGH_SEA_PRIORS - SYSTEM_PRIORS)
+    tables[:, CENTRE, DIRECTION] = FREE
+    systems = np.zeros((3, PARAMETER_COUNT, len(Unknown._fields)))
+    systems[..., :DOF], systems[..., LONGEST] = tables[[0, 1, 1]].swapaxes(1, 2), LONGEST_STEP
+    systems[0, :, DOF], systems[1:, :, DOF] = WIND_SEA_DOF, SWELL_DOF
+    background = [Unknown(level, _BACKGROUND_SCALE) for level in np.log(BACKGROUND_M2_HZ)]
+    return np.vstack([background, *systems])

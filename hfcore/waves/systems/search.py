@@ -5,14 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from hfcore.support.arrays import Floats
-from hfcore.waves.method import StationView
-from hfcore.waves.systems.likelihood import (
-    FITTED_THEORY_SHARE,
-    Whitening,
-    band_whitening,
-    robust_cost,
+from hfcore.waves.grid import FREQUENCY_HZ
+from hfcore.waves.method import StationView, over_bands
+from hfcore.waves.systems.departures import (
+    EVEN_WING_COUNT,
+    GAIN,
+    SHIFT,
+    WINGS,
+    beam_places,
+    radial_velocities_m_s,
+    station_places,
 )
-from hfcore.waves.systems.prediction import station_echo
+from hfcore.waves.systems.likelihood import Whitening, robust_cost
+from hfcore.waves.systems.model import NO_FIELD, CellModel
+from hfcore.waves.systems.posterior import sea_and_gradient
 from hfcore.waves.systems.priors import (
     CENTRE,
     COUNT_COST,
@@ -21,7 +27,6 @@ from hfcore.waves.systems.priors import (
     GAMMA,
     LEVEL,
     OCCAM_COST,
-    PARAMETER_COUNT,
     PEAK,
     PEAK_S,
     SCALE,
@@ -30,92 +35,176 @@ from hfcore.waves.systems.priors import (
     VEER,
     WIND_SEA_PRIOR,
 )
-from hfcore.waves.systems.problem import Problem
 from hfcore.waves.systems.shapes import wind_sea_peak_level
-from hfcore.waves.systems.solver import Fit, fit
+from hfcore.waves.systems.solver import Fit
 from hfcore.waves.systems.swell_scan import swell_starts
 
-NO_FIELD = np.empty(0, np.float32)
+MERGED_SATURATION = 1.05
+"""From simulation: from here a sideband may be as high as its line, and pass for it."""
+SLACK = 0.35
+"""From simulation: what systems may miss in ln power while the field is off."""
+TIGHT_WINGS = 0.5  # simulation: of their usual scale
 
-_SLACK = 0.35  # simulation: what systems may miss in ln power while the field is off
-_TOLERANCE = 1.0  # numerics, in −2 ln probability
-_SETTLED_COST = 0.4  # simulation: what speckle alone leaves per band, with the slack
+_TOLERANCE = 4.0  # numerics, in −2 ln probability
+_MERGED_SLACK, _MERGED_TOLERANCE = 0.15, 1.0  # simulation: such echo is smooth, and fits closely
+_SETTLED_COST = 0.33  # simulation: what speckle alone leaves per band, with the slack
 _DISTINCT_PEAKS = 0.5  # simulation: in ln f, between wind sea and swell
+_WIND_SEA_ABOVE_SWELL = 0.8  # simulation: in ln f
 _SWELL_REACH_HZ = 0.125  # from a Bragg line; the sidebands of waves longer than 8 s
 _SWELL_EXCESS_DOF = 0.3  # simulation: so few that any excess there is ignored
 
 _WIND_RAD = np.radians(np.arange(0, 360, 5.0))  # numerics: starting directions tried
-_WIND_PEAK_COUNT = 4  # numerics: starting peak frequencies tried
+_WIND_PEAKS_HZ = (0.13, 0.33)  # numerics: starting peak frequencies in Hz,
+_HIGHEST_WIND_PEAK_OVER_BRAGG = 0.65  # and their limit
 
 
-def find_systems(problem: Problem, views: Sequence[StationView]) -> list[Fit]:
-    """Return the sets of systems that were tried, best first, each with its count in its cost."""
-    whitening = search_whitening(problem)
-    bragg_hz = min(view.table.bragg_hz for view in views)
+def find_systems(model: CellModel) -> list[Fit]:
+    """Return the sets of systems that were tried, best first, each `with_merit`."""
+    model = with_tight_wings(model)
+    whitening = model.whitening(SLACK)
 
-    def fitted(start: Floats) -> Fit:
-        return fit(problem, whitening, start, NO_FIELD, _TOLERANCE)
+    def fitted(starts: list[Floats]) -> list[Fit]:
+        return [with_merit(model, model.fit(whitening, start, _TOLERANCE)) for start in starts]
 
     def with_swell(so_far: Fit, most: int) -> list[Fit]:
-        starts = swell_starts(problem, whitening, so_far, bragg_hz)[:most]
-        return [fitted(np.append(so_far.unknowns, start)) for start in starts]
+        starts = swell_starts(model, whitening, so_far)[:most]
+        return fitted([np.append(so_far.unknowns, start) for start in starts])
 
-    def merit(solution: Fit) -> float:
-        return solution.cost + count_cost(problem, solution, OCCAM_COST)
-
-    wind_sea = _wind_sea_under_swell(problem, whitening, views, bragg_hz)
+    wind_sea = with_merit(model, _wind_sea_under_swell(model, whitening))
     fits = [wind_sea, *with_swell(wind_sea, 2)]
-    best = min(fits, key=merit)
-    peaks = best.unknowns[problem.first_system + PEAK :: PARAMETER_COUNT]
-    is_settled = best.cost < _SETTLED_COST * problem.log_snr.size
+    best = min(fits, key=_cost)
+    peaks = model.systems(best.unknowns)[:, PEAK]
+    is_settled = cost_per_band(model, best) < _SETTLED_COST
     if not is_settled or (peaks.size > 1 and peaks[0] - peaks[1] < _DISTINCT_PEAKS):
         # What was taken for swell may be the wind sea's own peak.
-        whole = fitted(wind_sea.unknowns)
-        fits += [whole, *map(fitted, _as_swell(whole.unknowns, len(views), bragg_hz))]
+        (whole,) = fitted([wind_sea.unknowns])
+        fits += [whole, *fitted(_as_swell(model, whole.unknowns))]
         if not is_settled:
             fits += with_swell(whole, 1)
-    best = min(fits, key=merit)
+    elif peaks.size == 1:
+        fits += fitted(_as_swell(model, wind_sea.unknowns))
+    best = min(fits, key=_cost)
     if best.unknowns.size > wind_sea.unknowns.size:
         fits += with_swell(best, 1)
-    return [one._replace(cost=merit(one)) for one in sorted(fits, key=merit)]
+    return sorted(_past_merged_lines(model, min(fits, key=_cost)) or fits, key=_cost)
 
 
-def search_whitening(problem: Problem) -> Whitening:
-    """Return the errors with which systems are fitted while the field is off."""
-    return band_whitening(problem, FITTED_THEORY_SHARE, _SLACK)
+def with_tight_wings(model: CellModel) -> CellModel:
+    """Narrow the prior of wings that are even about a line, so that swell has the first claim."""
+    priors = model.problem.priors.copy()
+    even = station_places(model.views)[:, None] + WINGS + np.arange(EVEN_WING_COUNT)
+    priors[even, SCALE] *= TIGHT_WINGS
+    return model.with_priors(priors)
 
 
-def count_cost(problem: Problem, solution: Fit, each: float) -> float:
+def _past_merged_lines(model: CellModel, found: Fit) -> list[Fit]:
+    """Where lines have merged with their sidebands, try the fits that can pass for each other."""
+    merged = [n for n, view in enumerate(model.views) if view.echo.saturation > MERGED_SATURATION]
+    if not merged:
+        return []
+    whitening = model.whitening(_MERGED_SLACK)
+
+    def fitted(starts: list[Floats], tolerance: float) -> list[Fit]:
+        return [with_merit(model, model.fit(whitening, start, tolerance)) for start in starts]
+
+    def consider(starts: list[Floats]) -> None:
+        rough = min(fitted(starts, _TOLERANCE), key=_cost, default=None)
+        fits.extend(fitted([rough.unknowns], _MERGED_TOLERANCE) if rough else [])
+        fits.sort(key=_cost)
+
+    fits = fitted([found.unknowns], _MERGED_TOLERANCE)
+    if len(model.looks) > 1:  # one beam cannot tell where a swell comes from
+        consider(turned_swells(model, fits[0].unknowns))
+    for station in merged:
+        consider(other_sidebands(model, fits[0].unknowns, station))
+    return fits
+
+
+def cost_per_band(model: CellModel, systems: Fit) -> float:
+    """Return how poorly some systems explain the echo, whatever their prior."""
+    residual = systems.prediction.residual
+    return robust_cost(model.whitening(SLACK), residual)[0] / residual.size
+
+
+def _cost(one: Fit) -> float:
+    return one.cost if np.isfinite(one.cost) else np.inf
+
+
+def with_merit(model: CellModel, systems: Fit) -> Fit:
+    """Add to a fit's cost the prior of so many systems, and of its currents: about 1 m/s."""
+    currents_m_s = radial_velocities_m_s(systems.unknowns, model.views)
+    cost = systems.cost + count_cost(model, systems, OCCAM_COST) + currents_m_s @ currents_m_s
+    return systems._replace(cost=float(cost))
+
+
+def count_cost(model: CellModel, solution: Fit, each: float) -> float:
     """Return −2 ln probability of so many systems, plus ``each`` for every one."""
-    count = (solution.unknowns.size - problem.first_system) // PARAMETER_COUNT
+    count = len(model.systems(solution.unknowns))
     return float(COUNT_COST[count - 1] + each * count)
 
 
-def _wind_sea_under_swell(
-    problem: Problem, whitening: Whitening, views: Sequence[StationView], bragg_hz: float
-) -> Fit:
+def _wind_sea_under_swell(model: CellModel, whitening: Whitening) -> Fit:
     """Fit the wind sea alone, letting the echo exceed it wherever swell could be the cause."""
-    offset_hz = np.concatenate([abs(abs(v.bands.eta) - 1) * v.table.bragg_hz for v in views])
-    excess_dof = np.where(offset_hz < _SWELL_REACH_HZ, _SWELL_EXCESS_DOF, whitening.excess_dof)
-    lenient = whitening._replace(excess_dof=excess_dof)
-    start = _wind_sea_start(problem, lenient, _wind_direction_rad(views), bragg_hz)
-    found = fit(problem, lenient, start, NO_FIELD, 2 * _TOLERANCE)
-    strict, spared = (robust_cost(problem, w, found.residual)[0] for w in (whitening, lenient))
+    offset_hz = over_bands(model.views, lambda view: abs(abs(view.eta) - 1) * view.table.bragg_hz)
+    is_near = (offset_hz < _SWELL_REACH_HZ) & ~model.errors.is_line
+    dof = np.where(is_near, _SWELL_EXCESS_DOF, whitening.excess_dof)
+    lenient = whitening._replace(excess_dof=dof)
+    found = model.fit(lenient, _wind_sea_start(model, lenient), 2 * _TOLERANCE)
+    strict, spared = (robust_cost(w, found.prediction.residual)[0] for w in (whitening, lenient))
     return found._replace(cost=found.cost + strict - spared)
 
 
-def _as_swell(unknowns: Floats, count: int, bragg_hz: float) -> list[Floats]:
-    """A "wind sea" that is long and has a low tail may be a swell, with the true one above it."""
-    stations, found = unknowns[:-PARAMETER_COUNT], unknowns[-PARAMETER_COUNT:]
-    wind_sea, swell = WIND_SEA_PRIOR[CENTRE].copy(), SWELL_PRIOR[CENTRE].copy()
-    is_low = found[LEVEL] < wind_sea[LEVEL]
-    if not (is_low and found[PEAK] < swell[PEAK] + 2 * SWELL_PRIOR[SCALE, PEAK]):
+def _as_swell(model: CellModel, unknowns: Floats) -> list[Floats]:
+    """A "wind sea" that is long may be a swell, with the true one above it."""
+    (found,), (wind_sea, swell, _) = model.systems(unknowns), model.systems(_usual(model))
+    if found[PEAK] > SWELL_PRIOR[CENTRE, PEAK] + 2 * SWELL_PRIOR[SCALE, PEAK]:
         return []
-    wind_sea[PEAK], wind_sea[DIRECTION] = np.log(0.7 * bragg_hz), found[DIRECTION]
+    wind_sea[LEVEL], wind_sea[DIRECTION] = max(wind_sea[LEVEL], found[LEVEL]), found[DIRECTION]
+    wind_sea[PEAK] = found[PEAK] + _WIND_SEA_ABOVE_SWELL
     swell[[PEAK, GAMMA, PEAK_S]] = found[[PEAK, GAMMA, PEAK_S]]
     swell[LEVEL], swell[DIRECTION] = wind_sea_peak_level(found), found[DIRECTION] - found[VEER]
-    noise, gain, lines = np.split(stations, [count, 2 * count])
-    return [np.concatenate([noise, gain + found[LEVEL] - wind_sea[LEVEL], lines, wind_sea, swell])]
+    start = np.concatenate([unknowns[: model.first_system], wind_sea, swell])
+    start[beam_places(model.views) + GAIN] += found[LEVEL] - wind_sea[LEVEL]
+    return [start]
+
+
+def _usual(model: CellModel) -> Floats:
+    """The centres of the priors."""
+    return np.nan_to_num(model.problem.priors[:, CENTRE])
+
+
+def turned_swells(model: CellModel, unknowns: Floats) -> list[Floats]:
+    """Turn the highest swell by quarters.
+
+    The echo leans the way that the swell runs, so each start has the currents that keep its place.
+    """
+    is_alone, starts = len(model.systems(unknowns)) == 1, []
+    lean_eta = _lean_eta(model, unknowns)
+    for unturned in _as_swell(model, unknowns) if is_alone else [unknowns]:
+        for quarter in range(1, 4):
+            start = unturned.copy()
+            swells = model.systems(start)[1:]
+            swells[swells[:, LEVEL].argmax(), DIRECTION] += quarter * np.pi / 2
+            start[station_places(model.views) + SHIFT] += lean_eta - _lean_eta(model, start)
+            starts.append(start)
+    return starts
+
+
+def _lean_eta(model: CellModel, unknowns: Floats) -> Floats:
+    """The mean offset of each station's predicted echo from its lines."""
+    power = model.predict(unknowns).echo * model.problem.step_count
+    offset_eta = over_bands(model.views, lambda view: view.eta - np.sign(view.eta))
+    station = np.unique(model.problem.station_unknown, return_inverse=True)[1]
+    return np.bincount(station, power * offset_eta) / np.bincount(station, power)
+
+
+def other_sidebands(model: CellModel, unknowns: Floats, station: int) -> list[Floats]:
+    """Move a station's lines to the nearest sideband on either side."""
+    density = sea_and_gradient(model.problem, unknowns, NO_FIELD)[0].sum(0, dtype=float)
+    peak_hz, move = np.average(FREQUENCY_HZ, weights=density**4), np.zeros(unknowns.size)
+    place = station_places(model.views)[station] + SHIFT
+    move[place] = peak_hz / model.views[station].table.bragg_hz
+    return [unknowns - move, unknowns + move]
 
 
 def _wind_direction_rad(views: Sequence[StationView]) -> float:
@@ -123,32 +212,29 @@ def _wind_direction_rad(views: Sequence[StationView]) -> float:
     cost = np.zeros(_WIND_RAD.size)
     for view in views:
         ratio = view.bands.log_bragg_ratio
-        if np.isnan(ratio):  # the line that is left was at least strong enough to find
-            ratio = float(np.sign(view.bands.eta[view.bands.is_line][0]))
-        towards = (1 + np.cos(_WIND_RAD - np.radians(view.look_deg))) / 2
-        cost += (np.log((towards**s + floor) / ((1 - towards) ** s + floor)) - ratio) ** 2
+        if np.isnan(ratio).any():  # the line that is left was at least strong enough to find
+            ratio = np.sign(view.eta[view.bands.is_line])
+        looks_rad = np.radians([patch.look_deg for patch in view.patches])
+        towards = (1 + np.cos(_WIND_RAD[:, None] - looks_rad)) / 2
+        shares = np.array([patch.shares for patch in view.patches])
+        positive, negative = ((part**s + floor) @ shares for part in (towards, 1 - towards))
+        cost += ((np.log(positive / negative) - ratio) ** 2).sum(1)
     return float(_WIND_RAD[cost.argmin()])
 
 
 @np.errstate(all="ignore")  # a spectrum that is no sea echo fails in the fit
-def _wind_sea_start(
-    problem: Problem, whitening: Whitening, direction_rad: float, bragg_hz: float
-) -> Floats:
+def _wind_sea_start(model: CellModel, whitening: Whitening) -> Floats:
     """Try a few peak frequencies, each with the gains that match the Bragg lines."""
-    stations, measured = len(problem.angles_rad), np.exp(problem.log_snr) * problem.bin_count
-    starts, residual = np.zeros((_WIND_PEAK_COUNT, problem.first_system)), np.empty(measured.size)
-    starts = np.hstack([starts, np.tile(WIND_SEA_PRIOR[CENTRE], (_WIND_PEAK_COUNT, 1))])
-    peaks = np.linspace(np.log(0.1), np.log(min(0.75 * bragg_hz, 0.4)), _WIND_PEAK_COUNT)
-    starts[:, problem.first_system + PEAK] = peaks
-    starts[:, problem.first_system + DIRECTION] = direction_rad
-    costs = []
+    log_snr, is_line, first = model.problem.log_snr, model.errors.is_line, model.first_system
+    starts = np.tile(_usual(model)[: first + WIND_SEA_PRIOR.shape[1]], (len(_WIND_PEAKS_HZ), 1))
+    highest_hz = _HIGHEST_WIND_PEAK_OVER_BRAGG * model.bragg_hz
+    starts[:, first + PEAK] = np.log(np.minimum(_WIND_PEAKS_HZ, highest_hz))
+    starts[:, first + DIRECTION] = _wind_direction_rad(model.views)
+    places, beam = np.unique(model.problem.beam_unknown, return_inverse=True)
+    measured, costs = np.bincount(beam, is_line * np.exp(log_snr)), []
     for start in starts:
-        for station in range(stations):
-            own = slice(*problem.band_starts[station : station + 2])
-            is_line = problem.is_line[own]
-            power = station_echo(problem, station, start, NO_FIELD).power[: is_line.size]
-            gain = measured[own][is_line].sum() / power[is_line].sum(dtype=float)
-            start[stations + station] = np.log(gain)
-            residual[own] = problem.log_snr[own] - np.log1p(gain * power / problem.bin_count[own])
-        costs.append(robust_cost(problem, whitening, residual)[0])
+        echo = model.predict(start).echo
+        gain = measured / np.bincount(beam, is_line * echo)
+        start[places + GAIN] = np.log(gain)
+        costs.append(robust_cost(whitening, log_snr - np.log1p(gain[beam] * echo))[0])
     return starts[np.argsort(costs, kind="stable")[0]]

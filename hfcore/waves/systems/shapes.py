@@ -1,7 +1,8 @@
-"""Wave systems of known form: the wind sea first, then swells.
+"""Wave systems of known form: a faint background swell, the wind sea, and then swells.
 
-Each is a JONSWAP spectrum with a free tail exponent, and ``cos²ˢ(θ/2)`` spreading on an even floor.
-With u = ln(f / peak), and Mitsuyasu's fall of s away from the peak:
+The background comes evenly from all sides. Each other is a JONSWAP spectrum with a free tail
+exponent, and ``cos²ˢ(θ/2)`` spreading on an even floor. With u = ln(f / peak), and Mitsuyasu's
+fall of s away from the peak:
 
     ln E(f) = level − tail (u + exp(−4u) / 4 + constant) + ln γ exp(−u² / (2 width²))
     D(θ) = √((s + 0.27) / 4π) cos²ˢ((θ − direction) / 2) + floor / 2π
@@ -16,6 +17,8 @@ from hfcore.support.compiled import kernel
 from hfcore.support.simd import quick_exp, quick_log
 from hfcore.waves.grid import FREQUENCY_HZ
 from hfcore.waves.systems.priors import (
+    BACKGROUND_COUNT,
+    BACKGROUND_HZ,
     DIRECTION,
     FLOOR,
     GAMMA,
@@ -36,6 +39,11 @@ _PEAK_WIDTH = 0.085  # in ln f; between JONSWAP's 0.07 below the peak and 0.09 a
 _S_FALL_POWER = 2.5  # Mitsuyasu et al. (1975)
 # Keeps the logarithm finite. It must lie below any noise, or it would set the scale of the sea.
 _CALM = (1e-8 * np.minimum(1, (FREQUENCY_HZ / 0.1) ** -4)).astype(np.float32)
+_BACKGROUND_WIDTH = 0.17  # numerics: in ln f, so that the two parts overlap
+_BACKGROUND = np.exp(
+    -0.5 * (np.log(FREQUENCY_HZ / BACKGROUND_HZ[:, None]) / _BACKGROUND_WIDTH) ** 2
+)
+_BACKGROUND = (_BACKGROUND / 360).astype(np.float32)
 _CORE, _EVEN, _S, _S_NORM, _COS, _SIN = range(6)
 
 
@@ -92,6 +100,7 @@ def _along_frequency(system: Floats, is_swell: bool, profile: Floats, derivative
 def sum_systems(parameters: Floats, angles_rad: Floats, log_sea: Floats, gradient: Floats) -> None:
     """Fill ``log_sea`` (node) with ln E, and ``gradient`` (parameter, node) with its own.
 
+    The parameters are the ln densities of the background swell, and then those of each system.
     Nodes count through (from-direction, frequency), and both arrays are single precision.
     """
     single, nodes = np.float32, angles_rad.size * _COUNT
@@ -103,10 +112,20 @@ def sum_systems(parameters: Floats, angles_rad: Floats, log_sea: Floats, gradien
     for angle in range(angles_rad.size):
         for f in range(_COUNT):
             total[angle * _COUNT + f] = _CALM[f]
+    for k in range(BACKGROUND_COUNT):
+        level = single(math.exp(parameters[k]))
+        for angle in range(angles_rad.size):
+            for f in range(_COUNT):
+                gradient[k, np.uint64(angle * _COUNT + f)] = level * _BACKGROUND[k, f]
+        for node in range(nodes):
+            total[node] += gradient[k, node]
 
-    for first in range(0, parameters.size, PARAMETER_COUNT):
+    for first in range(BACKGROUND_COUNT, parameters.size, PARAMETER_COUNT):
         _along_frequency(
-            parameters[first : first + PARAMETER_COUNT], first > 0, profile, derivatives
+            parameters[first : first + PARAMETER_COUNT],
+            first > BACKGROUND_COUNT,
+            profile,
+            derivatives,
         )
         for angle in range(angles_rad.size):
             cos, sin = single(math.cos(angles_rad[angle])), single(math.sin(angles_rad[angle]))

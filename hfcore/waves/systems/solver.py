@@ -1,37 +1,24 @@
 """Gauss-Newton with a line search, for the systems alone or with the field."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hfcore.support.arrays import Floats
 from hfcore.support.compiled import kernel
-from hfcore.waves.systems.high_echo import LINE_PRIOR_ERROR, LONGEST_LINE_STEP
 from hfcore.waves.systems.likelihood import Whitening, robust_cost, weighted_jacobian
-from hfcore.waves.systems.prediction import fill_jacobians, fill_residual, station_echo
-from hfcore.waves.systems.priors import (
-    CENTRE,
-    DIRECTION,
-    FIELD_SIZES,
-    PARAMETER_COUNT,
-    SCALE,
-    SWELL_DOF,
-    WIND_SEA_DOF,
-)
-from hfcore.waves.systems.problem import Problem
+from hfcore.waves.systems.prediction import Prediction, predict
+from hfcore.waves.systems.priors import CENTRE, DOF, FIELD_SIZES, IS_JOINED, LONGEST, SCALE
+from hfcore.waves.systems.problem import Basis, Look, Problem
 from hfcore.waves.systems.triangular import solve_lower, solve_upper
 
 # All numerics.
 _MOST_ITERATIONS = 30
 _ABIC_ITERATIONS = 3  # the field's size is held after these
 _BACKTRACKS = 4  # shorter steps tried along one direction
-_TIES = 6  # unknowns that may be held back in one step
-_GAIN_ERROR = 3.0  # about its last value, so in the end it is free
-_SKIRT_ERROR = 1.5  # in ln size: from all that the echo has room for, to next to none
-_LONGEST_STATION_STEP = 2.0  # in ln noise and ln gain
-# How far each parameter of a system may move in one iteration, in the order of `SystemPrior`.
-LONGEST_STEP = np.array([1.5, 0.12, 1.0, 0.4, 0.6, 0.6, 1.0, 1.0, 3.0, 2.5])
+_TIES = 8  # unknowns that may be held back in one step
 
 
 class Fit(NamedTuple):
@@ -39,85 +26,77 @@ class Fit(NamedTuple):
 
     unknowns: Floats
     coefficients: Floats
-    residual: Floats
+    prediction: Prediction
     cost: float
     field_size: float
     converged: bool
-    prior_error: Floats  # of the prior
+    evaluations: int
+    prior_error: Floats
     jacobian: Floats  # whitened, per unit of prior_error
     field_jacobian: Floats  # whitened
     factor: Floats  # Cholesky factor of the data's covariance, when the field is on
 
 
 @kernel
-def _prior(problem: Problem, unknowns: Floats) -> tuple[Floats, Floats, Floats, float]:
-    """Return each unknown's prior mean, error and longest step, and −2 ln prior.
+def _prior(priors: Floats, unknowns: Floats) -> tuple[Floats, Floats, float]:
+    """Return how many prior errors each unknown has strayed, those errors, and −2 ln prior.
 
-    The systems' priors are Student's t, given here as the Gaussian with the same pull.
-    A Gaussian would pull ever harder on an unusual sea, and bend its height to relieve the strain.
+    The priors are Student's t, given here as the Gaussian with the same pull. A Gaussian would
+    pull ever harder on an unusual sea, and bend its height to relieve the strain.
     """
-    stations, cost = len(problem.angles_rad), 0.0
-    mean, error, longest = np.zeros(unknowns.size), np.empty(unknowns.size), np.empty(unknowns.size)
-    for n in range(stations):
-        error[n], longest[n] = problem.noise_error[n], _LONGEST_STATION_STEP
-        cost += (unknowns[n] / error[n]) ** 2
-        mean[stations + n], error[stations + n] = unknowns[stations + n], _GAIN_ERROR
-        longest[stations + n] = _LONGEST_STATION_STEP
-    for n in range(2 * stations, problem.first_system):
-        k = n // stations - 2
-        error[n], longest[n] = LINE_PRIOR_ERROR[k], LONGEST_LINE_STEP[k]
-        if problem.skirt.size:
-            error[n], longest[n] = _SKIRT_ERROR, _LONGEST_STATION_STEP
-        cost += (unknowns[n] / error[n]) ** 2
-    for n in range(problem.first_system, unknowns.size):
-        system, k = divmod(n - problem.first_system, PARAMETER_COUNT)
-        prior = problem.system_priors[min(system, 1)]
-        mean[n], scale = prior[CENTRE, k], prior[SCALE, k]
-        if k == DIRECTION:
-            mean[n] = unknowns[n]
-        dof = WIND_SEA_DOF if system == 0 else SWELL_DOF
-        straying = 1 + ((unknowns[n] - mean[n]) / scale) ** 2 / dof
-        error[n] = scale * math.sqrt(straying * dof / (dof + 1))
-        cost += (dof + 1) * math.log(straying)
-        longest[n] = LONGEST_STEP[k]
-    return mean, error, longest, cost
+    strayed, error, cost, first = np.zeros(unknowns.size), np.empty(unknowns.size), 0.0, 0
+    squares = 0.0
+    for n in range(unknowns.size):
+        if not math.isnan(priors[n, CENTRE]):
+            strayed[n] = (unknowns[n] - priors[n, CENTRE]) / priors[n, SCALE]
+        squares += strayed[n] ** 2
+        if n + 1 == unknowns.size or not priors[n + 1, IS_JOINED]:
+            dof, count = priors[n, DOF], n + 1 - first
+            widening = math.sqrt((dof + squares) / (dof + count))
+            for k in range(first, n + 1):
+                error[k], strayed[k] = priors[k, SCALE] * widening, strayed[k] / widening
+            cost += (dof + count) * math.log1p(squares / dof)
+            first, squares = n + 1, 0.0
+    return strayed, error, cost
 
 
 @kernel
-def _prior_cost(
-    problem: Problem, unknowns: Floats, coefficients: Floats, field_size: float
-) -> float:
-    cost = _prior(problem, unknowns)[3]
-    for n in range(coefficients.size):
-        cost += (coefficients[n] / field_size) ** 2
-    return cost
+def _squares(values: Floats) -> float:
+    total = 0.0
+    for value in values:
+        total += value**2
+    return total
 
 
 @kernel
-def _solve_systems(jacobian: Floats, data: Floats, now: Floats, longest: Floats) -> Floats:
+def _step_systems(jacobian: Floats, pull: Floats, longest: Floats) -> Floats:
     """Solve among the few unknowns, all in units of their prior errors.
 
     One that would step too far is tied to where it is now, so that it does not hold up the rest.
+    Each tie changes the normal matrix by rank one.
     """
-    normal, pull = np.dot(jacobian, jacobian.T), np.dot(jacobian, data)
-    for n in range(now.size):
+    normal = np.dot(jacobian, jacobian.T)
+    for n in range(pull.size):
         normal[n, n] += 1
-    for _ in range(_TIES):
-        factor = np.linalg.cholesky(normal)
-        solution = solve_upper(factor, solve_lower(factor, pull))
+    factor, ties = np.linalg.cholesky(normal), np.zeros((_TIES, pull.size))
+    step = solve_upper(factor, solve_lower(factor, pull))
+    for tie in range(_TIES):
         worst, excess = 0, 0.0
-        for n in range(now.size):
-            if abs(solution[n] - now[n]) / longest[n] > excess:
-                worst, excess = n, abs(solution[n] - now[n]) / longest[n]
+        for n in range(pull.size):
+            if abs(step[n]) / longest[n] > excess:
+                worst, excess = n, abs(step[n]) / longest[n]
         if excess < 1.05:
             break
-        unit, variance = np.zeros(now.size), 0.0
-        unit[worst] = 1
-        for part in solve_lower(factor, unit):
-            variance += part**2
-        normal[worst, worst] += (excess - 1) / variance
-        pull[worst] += (excess - 1) / variance * now[worst]
-    return solution
+        ties[tie, worst] = 1
+        column = solve_upper(factor, solve_lower(factor, ties[tie]))
+        for earlier in range(tie):
+            for n in range(pull.size):
+                column[n] -= ties[earlier, worst] * ties[earlier, n]
+        held, too_far = (1 - 1 / excess) / column[worst], step[worst]
+        for n in range(pull.size):
+            step[n] -= held * too_far * column[n]
+            ties[tie, n] = math.sqrt(held) * column[n]
+    return step
 
 
 @kernel
@@ -158,88 +137,79 @@ def solve_in_data_space(
 
 @kernel
 def fit(
-    problem: Problem, whitening: Whitening, unknowns: Floats, coefficients: Floats, tolerance: float
+    looks: Sequence[Look],
+    problem: Problem,
+    whitening: Whitening,
+    unknowns: Floats,
+    coefficients: Floats,
+    tolerance: float,
 ) -> Fit:
-    """Iterate from a start until the cost falls by less than ``tolerance``."""
-    size, fall, iteration, bands = 1.0, np.inf, 0, problem.log_snr.size
-    stations, residual = range(len(problem.angles_rad)), np.empty(bands)
-    echoes = [station_echo(problem, n, unknowns, coefficients) for n in stations]
-    for n in stations:
-        fill_residual(problem, n, unknowns, echoes[n].power, residual)
-    by_unknowns = np.zeros((unknowns.size, bands))
-    by_modes = np.empty((coefficients.size, bands), np.float32)
+    """Iterate from a start until the cost would fall by less than ``tolerance``."""
+    shapes = len(problem.field.along_frequency) if coefficients.size else 0
+    basis = Basis(problem.field.along_angle, problem.field.along_frequency[:shapes], False)
+    now = predict(looks, problem, unknowns, coefficients, basis)
+    size, iteration, evaluations, is_stuck = 1.0, 0, 1, False
     factor: Floats = np.empty((0, 0))
     choice: Any = np.int64(0)  # a literal would make numba compile its callee twice
     while True:
-        mean, error, longest, _ = _prior(problem, unknowns)
-        cost, data, weights = robust_cost(problem, whitening, residual)
-        for n in stations:
-            fill_jacobians(problem, n, unknowns, echoes[n], by_unknowns, by_modes)
-        jacobian = weighted_jacobian(by_unknowns, whitening, weights)
-        field_jacobian = weighted_jacobian(by_modes, whitening, weights)
+        strayed, error, prior_cost = _prior(problem.priors, unknowns)
+        cost, data, weights = robust_cost(whitening, now.residual)
+        jacobian = weighted_jacobian(now.jacobian, whitening, weights)
+        field_jacobian = weighted_jacobian(now.by_basis, whitening, weights)
+        longest = np.empty(unknowns.size)
         for n in range(data.size):
             data[n] *= weights[n]
         for k in range(unknowns.size):
+            longest[k] = problem.priors[k, LONGEST] / error[k]
             for n in range(data.size):
-                data[n] += jacobian[k, n] * (unknowns[k] - mean[k])
                 jacobian[k, n] *= error[k]
-        for k in range(coefficients.size):
-            for n in range(data.size):
-                data[n] += field_jacobian[k, n] * coefficients[k]
+        pull = np.dot(jacobian, data) - strayed
 
-        field_step = np.empty_like(coefficients)
+        field_step, promised = np.empty_like(coefficients), 0.0
         if coefficients.size:
+            field_pull = np.dot(field_jacobian, data.astype(np.float32))
+            data += np.dot(strayed, jacobian) + np.dot(coefficients, field_jacobian)
             may_move = iteration < _ABIC_ITERATIONS
             dual, choice, factor = solve_in_data_space(
                 jacobian, field_jacobian, data, choice, may_move
             )
-            size = FIELD_SIZES[choice]
-            step = np.dot(jacobian, dual)
-            pull = np.dot(field_jacobian, dual.astype(np.float32))
+            size, step = FIELD_SIZES[choice], np.dot(jacobian, dual) - strayed
+            wanted = np.dot(field_jacobian, dual.astype(np.float32))
             for k in range(coefficients.size):
-                field_step[k] = size**2 * pull[k] - coefficients[k]
+                field_step[k] = size**2 * wanted[k] - coefficients[k]
+                promised += field_step[k] * (field_pull[k] - coefficients[k] / size**2)
         else:
-            step = _solve_systems(jacobian, data, (unknowns - mean) / error, longest / error)
+            step = _step_systems(jacobian, pull, longest)
         length = 1.0
         for k in range(unknowns.size):
-            step[k] = mean[k] + error[k] * step[k] - unknowns[k]
+            promised += step[k] * pull[k]
             length = min(length, longest[k] / max(abs(step[k]), 1e-12))
+        cost += prior_cost + _squares(coefficients) / size**2
 
-        cost += _prior_cost(problem, unknowns, coefficients, size)
-        last_fall, fall = fall, 0.0
-        for _ in range(_BACKTRACKS):
-            next_unknowns, next_coefficients = unknowns.copy(), coefficients.copy()
-            for k in range(unknowns.size):
-                next_unknowns[k] += length * step[k]
-            for k in range(coefficients.size):
-                next_coefficients[k] += length * field_step[k]
-            trial = np.empty(bands)
-            for n in stations:
-                echoes[n] = station_echo(problem, n, next_unknowns, next_coefficients)
-                fill_residual(problem, n, next_unknowns, echoes[n].power, trial)
-            trial_cost = robust_cost(problem, whitening, trial)[0]
-            trial_cost += _prior_cost(problem, next_unknowns, next_coefficients, size)
-            if trial_cost < cost:
-                unknowns, coefficients, residual = next_unknowns, next_coefficients, trial
-                fall, cost = cost - trial_cost, trial_cost
-                break
-            length *= 0.35
-
-        iteration += 1
-        # One short step proves little, as it may only have been cut back.
-        is_settled = length == 1 or fall == 0 or last_fall < tolerance
-        converged = is_settled and fall < tolerance and math.isfinite(cost)
-        # With no fall, the echoes are those of a step that was not taken.
-        if converged or fall == 0 or iteration == _MOST_ITERATIONS:
-            return Fit(
-                unknowns,
-                coefficients,
-                residual,
-                cost,
-                size,
-                converged,
-                error,
-                jacobian,
-                field_jacobian,
-                factor,
-            )
+        is_settled = promised < tolerance or is_stuck
+        if not is_settled and iteration < _MOST_ITERATIONS and math.isfinite(promised):
+            fall = 0.0
+            for _ in range(_BACKTRACKS):
+                next_unknowns, next_coefficients = unknowns.copy(), coefficients.copy()
+                for k in range(unknowns.size):
+                    next_unknowns[k] += length * step[k] * error[k]
+                for k in range(coefficients.size):
+                    next_coefficients[k] += length * field_step[k]
+                trial = predict(looks, problem, next_unknowns, next_coefficients, basis)
+                evaluations += 1
+                fall = cost - robust_cost(whitening, trial.residual)[0]
+                fall -= _prior(problem.priors, next_unknowns)[2]
+                fall -= _squares(next_coefficients) / size**2
+                if fall > 0:
+                    unknowns, coefficients, now = next_unknowns, next_coefficients, trial
+                    break
+                length *= 0.35
+            if fall > 0:
+                iteration, is_stuck = iteration + 1, fall < tolerance / 2
+                continue
+            is_settled = True
+        converged = is_settled and math.isfinite(cost)
+        return Fit(
+            unknowns, coefficients, now, cost, size, converged, evaluations,
+            error, jacobian, field_jacobian, factor,
+        )  # fmt: skip

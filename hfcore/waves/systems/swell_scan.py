@@ -5,42 +5,49 @@ import math
 import numpy as np
 
 from hfcore.support.arrays import Floats
-from hfcore.support.compiled import kernel, summing_kernel
+from hfcore.support.compiled import summing_kernel
 from hfcore.support.simd import quick_log
-from hfcore.waves.grid import BEAM_ANGLE_COUNT, FREQUENCY_HZ
+from hfcore.waves.grid import BEAM_ANGLE_RAD, FREQUENCY_HZ
 from hfcore.waves.systems.likelihood import Whitening
-from hfcore.waves.systems.prediction import unit_response
+from hfcore.waves.systems.model import CellModel
 from hfcore.waves.systems.priors import (
     CENTRE,
     DIRECTION,
     LEVEL,
+    PARAMETER_COUNT,
     PEAK,
     SCALE,
-    SWELL_PRIOR,
 )
-from hfcore.waves.systems.problem import Problem
+from hfcore.waves.systems.problem import Basis
 from hfcore.waves.systems.solver import Fit
 
 _RIVAL_WITHIN = 12.0  # simulation: of the best match, in −2 ln probability
 _RIVAL_APART_DEG = 70  # simulation: nearer starts end in the same fit
-_SWELL_RAD = np.radians(np.arange(0, 360, 20.0))  # numerics: about half a swell's width apart
+_SWELL_RAD = np.radians(np.arange(0, 360, 30.0))  # numerics: about a swell's width apart
 _IS_NEAR = np.cos(_SWELL_RAD - _SWELL_RAD[:, None]) > np.cos(np.radians(_RIVAL_APART_DEG))
 _SWELL_S = 15  # the centre of the swell's prior
 _SWELL_NORM = np.sqrt(_SWELL_S / (4 * np.pi))
 _SWELL_HZ = FREQUENCY_HZ[4:25:2].copy()  # numerics: 0.047 to 0.2 Hz
-_SWELL_SHAPES = np.exp(-0.5 * (np.log(FREQUENCY_HZ / _SWELL_HZ[:, None]) / 0.12) ** 2)
+_SWELL_SHAPES = np.exp(-0.5 * (np.log(FREQUENCY_HZ / _SWELL_HZ[:, None]) / 0.12) ** 2).round(3)
 _LONG_OVER_BRAGG = 0.65  # from the theory: the echo is nearly linear in waves below this
 
 
-def swell_starts(
-    problem: Problem, whitening: Whitening, so_far: Fit, bragg_hz: float
-) -> list[Floats]:
+def swell_starts(model: CellModel, whitening: Whitening, so_far: Fit) -> list[Floats]:
     """Match swells of every period and direction to the residual; return the likely ones."""
-    spreads, shapes = _templates(problem.angles_rad, bragg_hz)
+    longest_hz = _LONG_OVER_BRAGG * model.bragg_hz
+    shapes = (_SWELL_SHAPES * (FREQUENCY_HZ < longest_hz))[_SWELL_HZ < longest_hz]
     if not len(shapes):
         return []
-    response = unit_response(problem, so_far.unknowns, so_far.coefficients, so_far.residual)
-    gain, level = _match_swells(problem, whitening, so_far.residual, response, spreads, shapes)
+    looks_deg = [patch.look_deg for view in model.views for patch in view.patches]
+    angles_rad = np.radians(looks_deg)[:, None, None] + BEAM_ANGLE_RAD[:, None]
+    towards = (1 + np.cos(angles_rad - _SWELL_RAD)) / 2
+    spreads = _SWELL_NORM * towards**_SWELL_S + 1e-4
+    basis = Basis(spreads.astype(np.float32), shapes.astype(np.float32), True)
+    at = model.predict(so_far.unknowns, so_far.coefficients, basis)
+    echoes = at.by_basis.clip(0).reshape(len(shapes), _SWELL_RAD.size, -1).swapaxes(0, 1).copy()
+    gain, level = _match_swells(
+        whitening, at.residual, echoes, model.problem.priors[-PARAMETER_COUNT:]
+    )
 
     starts: list[Floats] = []
     least_gain = max(0, gain.max() - _RIVAL_WITHIN)
@@ -48,7 +55,7 @@ def swell_starts(
         direction, peak = divmod(int(gain.argmax()), len(shapes))
         if not gain[direction, peak] > least_gain:
             break
-        start = SWELL_PRIOR[CENTRE].copy()
+        start = model.problem.priors[-PARAMETER_COUNT:, CENTRE].copy()
         start[LEVEL], start[PEAK] = level[direction, peak], np.log(_SWELL_HZ[peak])
         start[DIRECTION] = _SWELL_RAD[direction]
         starts.append(start)
@@ -56,47 +63,12 @@ def swell_starts(
     return starts
 
 
-@kernel
-def _templates(angles_rad: Floats, bragg_hz: float) -> tuple[Floats, Floats]:
-    """Return the swells' spreading, (station, direction, angle), and shapes, (peak, frequency)."""
-    spreads = np.empty((len(angles_rad), _SWELL_RAD.size, BEAM_ANGLE_COUNT), np.float32)
-    for station in range(len(angles_rad)):
-        for direction, from_rad in enumerate(_SWELL_RAD):
-            for angle in range(BEAM_ANGLE_COUNT):
-                towards = (1 + math.cos(angles_rad[station, angle] - from_rad)) / 2
-                spreads[station, direction, angle] = _SWELL_NORM * towards**_SWELL_S + 1e-4
-    shapes, count = np.zeros(_SWELL_SHAPES.shape, np.float32), 0
-    while count < _SWELL_HZ.size and _SWELL_HZ[count] < _LONG_OVER_BRAGG * bragg_hz:
-        for f, hz in enumerate(FREQUENCY_HZ):
-            if hz < _LONG_OVER_BRAGG * bragg_hz and _SWELL_SHAPES[count, f] > 1e-9:
-                shapes[count, f] = _SWELL_SHAPES[count, f]
-        count += 1
-    return spreads, shapes[:count]
-
-
 @summing_kernel
 def _match_swells(
-    problem: Problem,
-    whitening: Whitening,
-    residual: Floats,
-    response: Floats,
-    spreads: Floats,
-    shapes: Floats,
+    whitening: Whitening, residual: Floats, echoes: Floats, prior: Floats
 ) -> tuple[Floats, Floats]:
     """Return each swell's fall in cost and its ln level, (direction, peak)."""
     single, bands = np.float32, residual.size
-    along = np.empty((BEAM_ANGLE_COUNT, len(shapes) * bands), single)
-    for angle in range(BEAM_ANGLE_COUNT):
-        np.dot(shapes, response[angle], along[angle].reshape(len(shapes), bands))
-    echoes = np.empty((spreads.shape[1], along.shape[1]), single)
-    for station in range(len(spreads)):
-        turned = np.dot(spreads[station], along)
-        for direction in range(len(echoes)):
-            for peak in range(len(shapes)):
-                for n in range(problem.band_starts[station], problem.band_starts[station + 1]):
-                    column = np.uint64(peak * bands + n)
-                    echoes[direction, column] = max(turned[direction, column], single(0))
-
     miss, excess = np.empty(bands, single), np.empty(bands, single)
     precision, cautious = np.empty(bands, single), np.empty(bands, single)
     cost_now = 0.0
@@ -106,10 +78,10 @@ def _match_swells(
         cautious[n] = precision[n] / (1 + max(excess[n], 0.0)) ** 2
         cost_now += 5 * math.log1p(precision[n] * miss[n] ** 2)
 
-    gain, level = np.empty((len(echoes), len(shapes))), np.empty((len(echoes), len(shapes)))
+    gain, level = np.empty(echoes.shape[:2]), np.empty(echoes.shape[:2])
     for direction in range(len(echoes)):
-        for peak in range(len(shapes)):
-            echo = echoes[direction, peak * bands : (peak + 1) * bands]
+        for peak in range(echoes.shape[1]):
+            echo = echoes[direction, peak]
             matched, norm, cost = single(0), single(1e-9), single(0)
             for n in range(bands):
                 matched += cautious[n] * echo[n] * excess[n]
@@ -119,9 +91,7 @@ def _match_swells(
                 left = miss[n] - quick_log(single(1) + size * echo[n])
                 cost += quick_log(single(1) + precision[n] * left * left)
             level[direction, peak] = math.log(size)
-            odd_level = (math.log(size) - SWELL_PRIOR[CENTRE, LEVEL]) / SWELL_PRIOR[SCALE, LEVEL]
-            odd_peak = (math.log(_SWELL_HZ[peak]) - SWELL_PRIOR[CENTRE, PEAK]) / SWELL_PRIOR[
-                SCALE, PEAK
-            ]
+            odd_level = (math.log(size) - prior[LEVEL, CENTRE]) / prior[LEVEL, SCALE]
+            odd_peak = (math.log(_SWELL_HZ[peak]) - prior[PEAK, CENTRE]) / prior[PEAK, SCALE]
             gain[direction, peak] = cost_now - 5 * cost - odd_level**2 - odd_peak**2
     return gain, level

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 import pywt
+from hfcore.echo.separation import first_order_bins, smooth_spectra, smoothing_level
 from hypothesis import given
 from hypothesis import strategies as st
 
 from hfcore.echo import find_bragg_lines, noise_floor
 from hfcore.echo.bands import measure_bands
-from hfcore.echo.separation import first_order_bins, smooth_spectra, smoothing_level
 
 DOPPLER_HZ = (np.arange(512) - 256) * 0.0075
 BRAGG_HZ = 0.358

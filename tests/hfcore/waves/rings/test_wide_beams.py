@@ -3,6 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import xarray as xr
+from hfcore.waves.rings.errors import allow_for_rings
+from hfcore.waves.rings.skirts import needs_skirts
 
 from benchmarks.ring_seas import DEPTH_M, NO_FAULTS, Faults, echo_table, ring_spectra
 from hfcore.geometry import turn_deg
@@ -13,10 +15,8 @@ from hfcore.waves import invert_waves
 from hfcore.waves.forward import echo_and_jacobian
 from hfcore.waves.grid import BEAM_ANGLE_RAD, FREQUENCY_HZ
 from hfcore.waves.rings.antenna import response_at, wide_beams
-from hfcore.waves.rings.errors import allow_for_rings
 from hfcore.waves.rings.ratios import ring_ratios
 from hfcore.waves.rings.ring import Rings
-from hfcore.waves.rings.skirts import needs_skirts
 from hfcore.waves.rings.views import ring_bands, ring_views
 from hfcore.wind import fit_wind
 

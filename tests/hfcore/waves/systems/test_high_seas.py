@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hfcore.waves.systems.high_echo import column_model, high_echo
 
 from hfcore.physics import high_sea_echo
 from hfcore.physics.dispersion import bragg_frequency_hz
@@ -14,7 +15,6 @@ from hfcore.waves.forward import echo_and_jacobian
 from hfcore.waves.grid import BEAM_ANGLE_RAD, FREQUENCY_HZ
 from hfcore.waves.inversion import station_views
 from hfcore.waves.systems.field import MODE_COUNT
-from hfcore.waves.systems.high_echo import column_model, high_echo
 from hfcore.waves.systems.priors import PEAK, WIND_SEA_PRIOR
 from hfcore.waves.systems.problem import pack
 from tests.support.prediction import predict
