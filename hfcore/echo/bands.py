@@ -18,6 +18,7 @@ LEAST_SPREAD_M_S = 0.04
 _INNERMOST_ETA = 0.2  # nearer zero Doppler lie waves too short for the theory,
 _CLUTTER_HZ = 0.05  # and fixed targets
 _CORE_HZ = 0.025  # on either side of a line: no sea has waves so long
+_FEWEST_BANDS = 8  # fewer cannot support a wave system
 # Numerics: bands are as fine as the data and the wave grid allow.
 _MOST_STEPS_PER_BRAGG = 70
 _NARROWEST_BAND_ETA = 0.025
@@ -141,7 +142,7 @@ class LocatedEcho:
         return (bins - self.zero_bin - self.shift_bins) / self.bragg_bins
 
     def bands(self, cores: Integers | None = None) -> EchoBands | None:
-        """Merge the bins. Return None if missing bins spoil both lines.
+        """Merge the bins. Return None if missing bins spoil both lines, or nearly all the rest.
 
         ``cores`` are each line's first and last bin, if not the usual ones.
         """
@@ -177,7 +178,7 @@ class LocatedEcho:
         edges = np.delete(edges, 1 + 2 * np.flatnonzero(is_faint[:-1:2] & is_faint[1::2]))
         kept = is_sound[edges[:-1]]
         is_line = in_core[edges[:-1]][kept]
-        if not is_line.any():
+        if not is_line.any() or (~is_line).sum() < _FEWEST_BANDS:
             return None
         sums = np.add.reduceat(self.snr[:, : bins.size], step * edges[:-1], axis=1)[:, kept]
         return self._merged(step * np.column_stack([edges[:-1], edges[1:]])[kept], is_line, sums)

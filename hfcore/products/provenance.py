@@ -13,7 +13,7 @@ from hfcore.masks.bathymetry import sea_floor
 from hfcore.site import Site
 
 # Raise this with any change that alters published values: hours are then made again.
-ALGORITHM_VERSION = "2"
+ALGORITHM_VERSION = "3"
 
 _SCHEDULE_KEYS = ("cadence_minutes", "window_minutes")
 

@@ -72,7 +72,7 @@ class Inversion:
     def __call__(self, stations, depth_m, *, method, usable):
         self.usable, self.depth_m, count = usable, depth_m, usable.sum(0)
         says = WAVES | self.says
-        snr_db = np.where(usable, says.pop("second_order_snr_db", 25.0), np.nan)
+        says.setdefault("second_order_snr_db", 25.0)
         lines = {name: says.pop(name, np.nan) for name in LINE_UNITS}
         needs = {name: 1 if name in ("hs", "hs_error", "converged") else 2 for name in says}
         waves = {
@@ -82,7 +82,6 @@ class Inversion:
         waves |= {
             "station_count": ("cell", count),
             "ring_count": ("cell", 0 * count),
-            "second_order_snr_db": (("station", "cell"), snr_db),
             **{
                 name: (("station", "cell"), np.where(usable, x, np.nan))
                 for name, x in lines.items()

@@ -91,7 +91,7 @@ def separate_orders(echo: LocatedEcho) -> SeparatedEcho | None:
     is_aliased &= side * (bins - cores[1 - stronger, 1 - stronger]) < 0
     snr[:, is_aliased | (abs(echo.eta(bins)) > _OUTERMOST_ETA)] = np.nan
     bands = replace(echo, snr=snr).bands(cores)
-    if bands is None or bands.is_line.all():
+    if bands is None:
         return None
     is_positive = (bands.bins[:, :1] > echo.centres.mean()).astype(int)
     offsets = bands.bins + np.array([-0.5, 0.5]) - echo.centres[is_positive]

@@ -35,20 +35,19 @@ GAIN, NOISE, BEAM_COUNT = range(3)
 STRONGEST_RESONANCE = 1.2
 """Over Barrick's. Its strength is this over 1 + exp(`RESONANCE`), and 0 is `MOST_DAMPING`."""
 RESONANCE_PRIOR = Unknown(-0.5, 1.5, longest_step=1.5)
-HIGHER_ORDERS_SCALE = {0.2: 0.7, 0.6: 0.03}
+HIGHER_ORDERS_SCALE = {0.2: 0.5, 0.6: 0.03}
 """Of their ln strength, by saturation. They are approximate, and must not scale a low sea."""
 SHIFT_ETA = {0.5: 0.02, 1.0: 0.3}
 """The scale of `SHIFT`, by saturation: once the lines have merged, any peak may be theirs."""
 WIDTH_PRIOR = Unknown(0, 0.5, dof=8, longest_step=0.4)  # ln of the measured width
 STRETCH_PRIOR = Unknown(0, 0.005, dof=8, longest_step=0.01)  # frequency and depth may be nominal
-WINGS_DB = {0: -14, 0.15: -17, 0.3: -25, 0.45: -32, 0.6: -37, 0.8: -42, 1.0: -46, 1.3: -52}
+WINGS_DB = {0: -9, 0.15: -12, 0.3: -20, 0.45: -27, 0.6: -32, 0.8: -37, 1.0: -41, 1.3: -47}
 """The usual share of a line's power in each m/s of other currents, by how far off they are."""
 WING_SCALES = (2.0, 1.2, 2.0)
 """Of ln power: all the wings together, their shape, and the weaker line's own shape."""
 _WINGS_ALIKE_M_S = 0.25
-# At another bearing the weaker line may be far stronger, so its wings are higher: by this share
-# of the ratio of the lines, up to a limit.
-_WEAK_WINGS_PER_RATIO, _MOST_WEAK_WINGS = 0.1, 8
+# At another bearing the weaker line may be far stronger. Its wings rise as this power of the ratio.
+_WEAK_WINGS_POWER = 0.4
 NOISE_SHAPE_SCALE, _NOISE_HALF_WAVES = 0.25, 4  # of ln noise, and how many fit in the axis
 NOISE_PRIOR = Unknown(0, 0.7, dof=4, longest_step=2)  # a storm's echo may cover the floor
 _GAUSSIAN_REACH = 5.0  # numerics: standard deviations
@@ -116,7 +115,7 @@ def wings_of(view: StationView) -> Wings:
     step_m_s = float(f"{view.echo.bin_m_s * view.echo.step_bins:.3g}")
     off_m_s, usual, modes = _wings(step_m_s, tuple(WINGS_DB.items()), WING_SCALES)
     log_ratio = np.nan_to_num(view.bands.log_bragg_ratio.mean())
-    raised = np.log(min(1 + _WEAK_WINGS_PER_RATIO * np.exp(abs(log_ratio)), _MOST_WEAK_WINGS))
+    raised = _WEAK_WINGS_POWER * abs(log_ratio)
     wings, weaker = Wings(np.array([usual, usual]), np.array([modes, modes])), int(log_ratio < 0)
     wings.usual[weaker] += raised * np.minimum(abs(off_m_s) / _WINGS_ALIKE_M_S, 1)
     wings.modes[1 - weaker, -_WEAK_WING_COUNT:] = 0

@@ -59,7 +59,7 @@ def _one_sided_spread(modulation: Floats) -> Floats:
 
 
 @kernel
-def _spread(below: Floats, above: Floats) -> tuple[Floats, int]:
+def spread_of(below: Floats, above: Floats) -> tuple[Floats, int]:
     """Return the transform of exp(ĝ(τ) − ĝ(0)) for g on either side, and its first step."""
     down = _one_sided_spread(below)[::-1].copy()
     return convolve(down, _one_sided_spread(above)), 1 - down.size
@@ -119,10 +119,11 @@ def _on_steps(columns: Floats, starts: Integers) -> Floats:
     steps = np.empty(starts[-1] - starts[0])
     for n in range(columns.size):
         width, ratio = starts[n + 1] - starts[n], 1.0
-        if 0 < n < columns.size - 1 and columns[n - 1] * columns[n + 1] > 0:
+        if width > 1 and 0 < n < columns.size - 1 and columns[n] > 0:
             before, after = starts[n] - starts[n - 1], starts[n + 2] - starts[n + 1]
-            rise = columns[n + 1] * before / (columns[n - 1] * after)
-            ratio = min(max(rise ** (2 / (before + 2 * width + after)), 1 / _STEEPEST), _STEEPEST)
+            rise = (columns[n + 1] / after - columns[n - 1] / before) * width / columns[n]
+            ratio = math.exp(2 * math.asinh(rise / 2) / (width + (before + after) / 2))
+            ratio = min(max(ratio, 1 / _STEEPEST), _STEEPEST)
         part, total = 1.0, 0.0
         for step in range(starts[n] - starts[0], starts[n + 1] - starts[0]):
             steps[step], total, part = part, total + part, part * ratio
@@ -161,8 +162,8 @@ def hear_line(
             modulation[count + j] = min(second[own + j] / line, orbital[abs(j) - 1])
             remainder[own + j] = max(second[own + j] - line * modulation[count + j], 0.0)
     jumps, orbits = _on_steps(modulation, close), _on_steps(orbital, close[count + 1 :])
-    of_line, line_first = _spread(jumps[orbits.size - 1 :: -1].copy(), jumps[orbits.size + 1 :])
-    of_rest, rest_first = _spread(orbits, orbits)
+    of_line, line_first = spread_of(jumps[orbits.size - 1 :: -1].copy(), jumps[orbits.size + 1 :])
+    of_rest, rest_first = spread_of(orbits, orbits)
 
     steps = _on_steps(second * (starts[:-1] != 0), starts)
     for j in range(-count, count + 1):

@@ -149,6 +149,7 @@ def fit(
     basis = Basis(problem.field.along_angle, problem.field.along_frequency[:shapes], False)
     now = predict(looks, problem, unknowns, coefficients, basis)
     size, iteration, evaluations, is_stuck = 1.0, 0, 1, False
+    last_fall = np.inf
     factor: Floats = np.empty((0, 0))
     choice: Any = np.int64(0)  # a literal would make numba compile its callee twice
     while True:
@@ -205,7 +206,9 @@ def fit(
                     break
                 length *= 0.35
             if fall > 0:
-                iteration, is_stuck = iteration + 1, fall < tolerance / 2
+                # One small fall proves little, as the step may only have been cut back.
+                is_stuck = max(fall, last_fall) < tolerance / 2
+                iteration, last_fall = iteration + 1, fall
                 continue
             is_settled = True
         converged = is_settled and math.isfinite(cost)

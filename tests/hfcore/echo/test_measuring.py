@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 import pywt
-from hfcore.echo.separation import first_order_bins, smooth_spectra, smoothing_level
 from hypothesis import given
 from hypothesis import strategies as st
 
 from hfcore.echo import find_bragg_lines, noise_floor
-from hfcore.echo.bands import measure_bands
+from hfcore.echo.bands import locate_echoes
+from hfcore.waves.kojima2002.separation import first_order_bins, smooth_spectra, smoothing_level
 
 DOPPLER_HZ = (np.arange(512) - 256) * 0.0075
 BRAGG_HZ = 0.358
@@ -27,6 +27,10 @@ def echo(shift_hz=0.0, bragg_hz=BRAGG_HZ, negative=1e3, positive=1e5, width_hz=0
 
 def lines_of(power):
     return find_bragg_lines(power, DOPPLER_HZ, BRAGG_HZ, 0.16)
+
+
+def located(power, doppler_hz=DOPPLER_HZ, max_shift_hz=0.16):
+    return locate_echoes(power, doppler_hz, BRAGG_HZ, max_shift_hz, 12.3e6)
 
 
 def speckled(power, count, dof=30):
@@ -94,8 +98,7 @@ def test_smoothing_is_the_daubechies_approximation():
 
 
 def test_first_order_ends_at_the_nulls():
-    power = speckled(echo(0.03), 50)
-    extents = first_order_bins(power, DOPPLER_HZ, lines_of(power))
+    extents = np.array([first_order_bins(one) for one in located(speckled(echo(0.03), 50))])
     reach_hz = abs(DOPPLER_HZ[extents[:, 1]] - 0.03 - BRAGG_HZ)
     assert 0.028 < reach_hz.min() <= reach_hz.max() < 0.056
 
@@ -104,10 +107,12 @@ def test_bands_lose_the_shift_and_skip_missing_bins():
     power = echo(0.07)
     missing = np.flatnonzero((DOPPLER_HZ > 0.6) & (DOPPLER_HZ < 0.63))
     power[missing] = np.nan
-    (bands,) = measure_bands(power, DOPPLER_HZ, BRAGG_HZ, 0.16)
-    np.testing.assert_allclose(bands.eta[bands.is_line], [-1, 1], atol=0.02)
-    outer = bands.eta > 1.1
-    sideband_eta = bands.eta[outer][bands.snr[outer].argmax()]
+    (found,) = located(power)
+    bands = found.bands()
+    eta = found.eta(bands.bins.mean(1))
+    np.testing.assert_allclose(eta[bands.is_line], [-1, 1], atol=0.02)
+    outer = eta > 1.1
+    sideband_eta = eta[outer][bands.snr[0, outer].argmax()]
     assert sideband_eta == pytest.approx(1 + 0.1 / BRAGG_HZ, abs=0.025)
     assert bands.log_bragg_ratio == pytest.approx(np.log(100), abs=0.02)
     assert not ((bands.bins[:, :1] <= missing) & (missing <= bands.bins[:, 1:])).any()
@@ -121,9 +126,9 @@ def test_any_spectrum_gives_sound_bands_or_none(seed):
     power *= rng.exponential(size=512) ** rng.uniform(0, 2)
     power[rng.random(512) < rng.choice([0, 0.05, 0.6])] = rng.choice([np.nan, 0, np.inf, -1])
     kept = slice(rng.integers(0, 230), rng.integers(280, 512))
-    (bands,) = measure_bands(power[kept], DOPPLER_HZ[kept], BRAGG_HZ, 0.3)
-    if bands is not None:
-        assert np.isfinite([bands.snr, bands.variance, bands.eta]).all()
+    (found,) = located(power[kept], DOPPLER_HZ[kept], 0.3)
+    if bands := found and found.bands():
+        assert np.isfinite([bands.snr, bands.variance]).all()
         assert (bands.snr > 0).all()
         assert 0 <= bands.bins.min() <= bands.bins.max() < DOPPLER_HZ[kept].size
         assert (bands.bins[1:, 0] > bands.bins[:-1, 1]).all()

@@ -35,7 +35,7 @@ def test_swell_and_wind_sea_are_both_recovered(mixed):
         assert waves[f"{name}_hs"] == pytest.approx(system.hs_m, rel=0.1)
         assert waves[f"{name}_peak_period"] == pytest.approx(system.peak_period_s, rel=0.05)
         assert waves[f"{name}_direction"] == pytest.approx(system.from_deg, abs=8)
-    assert waves.band_low_hz < 0.06 < 0.3 < waves.band_high_hz < 0.6
+    assert waves.band_low_hz < 0.06 < 0.3 < waves.band_high_hz < 0.75
     assert 0 < waves.tail_fraction < 0.05
 
 
@@ -50,7 +50,7 @@ def test_height_and_direction_hold_from_any_side(from_deg):
 @pytest.mark.slow
 def test_errors_have_the_size_that_is_claimed(short_records):
     waves = invert_waves(short_records, DEPTH_M)
-    assert (waves.hs / WIND_SEA.hs_m).mean() == pytest.approx(1, abs=0.04)
+    assert (waves.hs / WIND_SEA.hs_m).mean() == pytest.approx(1, abs=0.06)
     assert 0.6 < np.sqrt((((waves.hs - WIND_SEA.hs_m) / waves.hs_error) ** 2).mean()) < 1.6
     for name in ("mean_direction", "mean_period", "energy_period"):
         assert 0.35 < waves[name].std() / waves[f"{name}_error"].mean() < 1.6

@@ -13,20 +13,11 @@ from hfcore.physics.coupling import first_order_weight
 from hfcore.support.simd import quick_exp, quick_log
 from hfcore.waves.forward import echo_and_jacobian, echo_model
 from hfcore.waves.grid import BEAM_ANGLE_RAD, DIRECTION_DEG, FREQUENCY_HZ
-from hfcore.waves.inversion import station_views
 from hfcore.waves.parameters import wave_parameters
 from hfcore.waves.partitions import partition_parameters
-from hfcore.waves.systems.field import MODE_COUNT
 from hfcore.waves.systems.pooling import pool_scale
-from hfcore.waves.systems.priors import (
-    DIRECTION,
-    SWELL_PRIOR,
-    WIND_SEA_PRIOR,
-)
-from hfcore.waves.systems.problem import pack
 from hfcore.waves.tables import coupling_table
-from tests.support.prediction import predict
-from tests.support.seas import DEPTH_M, SWELL, WIND_SEA, stations_seeing
+from tests.support.seas import SWELL, WIND_SEA
 
 STARTS = np.arange(0.53, 1.8, 0.04)
 ETA_EDGES = np.concatenate([-STARTS[::-1, None] - [0.04, 0], STARTS[:, None] + [0, 0.04]])
@@ -69,32 +60,6 @@ def test_echo_jacobian_matches_finite_differences():
 def test_a_spectrum_on_another_grid_is_refused():
     with pytest.raises(ValueError, match="not on the grid"):
         echo_and_jacobian(echo_model(coupling_table(24.5e6, 30), ETA_EDGES, 0.02), np.ones((24, 5)))
-
-
-def test_the_jacobian_by_every_unknown_matches_finite_differences():
-    viewers = station_views(stations_seeing(WIND_SEA + SWELL), DEPTH_M, None)
-    problem = pack([viewer.at([0])[0] for viewer in viewers])
-    rng = np.random.default_rng(2)
-    wind_sea, swell = (
-        p[0] + 0.3 * p[1] * rng.normal(size=10) for p in (WIND_SEA_PRIOR, SWELL_PRIOR)
-    )
-    wind_sea[DIRECTION], swell[DIRECTION] = 1.0, 2.4
-    unknowns = np.concatenate([[0.1, -0.1, 21, 21], wind_sea, swell])
-    coefficients = rng.normal(0, 0.3, MODE_COUNT).astype(np.float32)
-    here = predict(problem, unknowns, coefficients)
-    assert abs(here.jacobian).max(1).min() > 1e-3
-    for k, nudge in enumerate(np.eye(unknowns.size) * 1e-3):
-        change = (
-            predict(problem, unknowns - nudge, coefficients).residual
-            - predict(problem, unknowns + nudge, coefficients).residual
-        )
-        np.testing.assert_allclose(change / 2e-3, here.jacobian[k], atol=3e-3, rtol=0.01)
-    nudge = rng.normal(0, 0.01, MODE_COUNT).astype(np.float32)
-    change = (
-        predict(problem, unknowns, coefficients - nudge).residual
-        - predict(problem, unknowns, coefficients + nudge).residual
-    )
-    np.testing.assert_allclose(change / 2, nudge @ here.field_jacobian, atol=2e-5)
 
 
 @given(st.floats(-39, 39, width=32))
@@ -159,10 +124,10 @@ def pooled(levels, spacing_m):
     variance = np.full(levels.size, 0.04)
     cells = dict.fromkeys(["short_level", "echo_short_level"], levels.ravel())
     cells |= dict.fromkeys(["short_level_variance", "echo_short_level_variance"], variance)
-    cells |= dict.fromkeys(["log_m0_variance", "short_level_with_log_m0"], variance)
+    cells |= {"hs_variance": variance / 4, "short_level_with_hs": variance / 2}
     position_m = np.indices(levels.shape).reshape(2, -1).T * spacing_m + 1.0
     factor, left = pool_scale(cells, position_m, 0.0)
-    return levels + np.log(factor).reshape(levels.shape), left
+    return levels + np.log(factor).reshape(levels.shape), 4 * left
 
 
 def test_pooling_halves_speckle_and_claims_what_is_left():

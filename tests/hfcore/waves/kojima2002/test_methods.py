@@ -15,6 +15,7 @@ from hfcore.waves.inversion import station_views
 from hfcore.waves.kojima2002 import bayes_first_order, bayes_second_order
 from hfcore.waves.kojima2002.closed_form import barrick_weight
 from hfcore.waves.kojima2002.problem import StationData, Unknowns
+from hfcore.waves.kojima2002.separation import separate_orders
 
 BAYESIAN = ["bayes-second-order", "bayes-first-order"]
 SEA = WaveSystem(1.6, 7, from_deg=100, s=6, gamma=1)
@@ -53,12 +54,13 @@ def test_barrick_is_right_for_long_swell_seen_by_crossed_beams(swell_deg):
 def test_the_jacobian_matches_finite_differences(with_ratio):
     (view,) = station_views(stations(looks_deg=[33]), 100, None)[0].at([0])
     unknowns = Unknowns(view.table.frequency_count)
-    data = StationData(view, unknowns, with_ratio=with_ratio)
+    echo = separate_orders(view.echo)
+    data = StationData(view, echo, unknowns, with_ratio=with_ratio)
     x, along = np.random.default_rng(0).normal(size=(2, np.prod(unknowns.shape)))
     predicted, jacobian = data.predict(x)
     difference = (data.predict(x + 0.01 * along)[0] - data.predict(x - 0.01 * along)[0]) / 0.02
     np.testing.assert_allclose(jacobian @ along / predicted, difference / predicted, atol=2e-3)
-    assert data.values.size == view.bands.snr.size - 2 + with_ratio
+    assert data.values.size == echo.bands.snr.size - 2 + with_ratio
 
 
 @pytest.mark.slow
@@ -78,13 +80,15 @@ def test_a_bayesian_method_finds_a_sea_under_a_current(method, radar_hz, depth_m
 def test_only_the_later_method_heeds_the_weaker_bragg_line():
     seen = stations(replace(SEA, s=1, from_deg=120))
     views = [viewer.at([0])[0] for viewer in station_views(seen, 100, None)]
-    bands = views[0].bands
-    weaker = bands.is_line & (bands.eta < 0)
-    raised = replace(bands, snr=np.where(weaker, 2 * bands.snr, bands.snr))
-    changed = [replace(views[0], bands=raised), views[1]]
+    echo = views[0].echo
+    bands = separate_orders(echo).bands
+    weaker = np.flatnonzero(bands.is_line)[0]
+    snr = echo.snr.copy()
+    snr[:, bands.bins[weaker, 0] : bands.bins[weaker, 1] + 1] *= 2
+    changed = [replace(views[0], echo=replace(echo, snr=snr)), views[1]]
     np.testing.assert_array_equal(bayes_second_order(changed).efth, bayes_second_order(views).efth)
-    before, after = (bayes_first_order(one).fitted_snr[0][weaker] for one in (views, changed))
-    assert before == pytest.approx(bands.snr[weaker], rel=0.1)
+    before, after = (bayes_first_order(one).fitted[0].total[0, weaker] for one in (views, changed))
+    assert before == pytest.approx(bands.snr[0, weaker], rel=0.1)
     assert after > 1.3 * before
 
 

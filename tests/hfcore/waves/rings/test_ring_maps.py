@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from hfcore.hourly.rings import fail_high_seas
 from hfcore.masks.rings import with_ring_sea
 from hfcore.pipeline import make_products, recording_spectra
 from hfcore.plots import plot_cell
-from hfcore.quality import Flag, Reason, Verdict
+from hfcore.quality import Flag, Reason
 from hfcore.readers import write_recording
 from hfcore.simulation import Scene, Simulator, WaveSystem, compare_with_truth, scene_truth
 from hfcore.site import load_site
@@ -79,13 +78,3 @@ def test_a_ring_leaves_out_land_and_the_sea_behind_it(tmp_path):
     is_sea = with_ring_sea(site, site.stations[0], rings).ring_is_sea
     expected = [[True, True, True, False], [True, False, True, False]]
     assert np.array_equal(is_sea.sel(ring_bearing=[30, 90, 150, 270]), expected)
-
-
-@pytest.mark.parametrize(
-    ("is_high", "kept"), [([1, 0, 0, 1], [0, 1, 1, 1]), ([1, 1, 0, 1], [0, 0, 0, 1])]
-)
-def test_rings_near_the_limit_fail_and_take_a_minority_with_them(is_high, kept):
-    verdict = Verdict.passing((4,))
-    verdict.doubt(Reason.SEA_TOO_HIGH, np.array(is_high, bool))
-    fail_high_seas(xr.Dataset({"ring_count": ("cell", [1, 1, 2, 0])}), verdict)
-    assert np.array_equal(verdict.usable, kept)

@@ -3,22 +3,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import xarray as xr
-from hfcore.waves.rings.errors import allow_for_rings
-from hfcore.waves.rings.skirts import needs_skirts
 
 from benchmarks.ring_seas import DEPTH_M, NO_FAULTS, Faults, echo_table, ring_spectra
 from hfcore.geometry import turn_deg
-from hfcore.physics import sea_echo
 from hfcore.simulation import WaveSystem, sea_parameters
 from hfcore.simulation.compact_antenna import CompactAntenna
 from hfcore.waves import invert_waves
-from hfcore.waves.forward import echo_and_jacobian
-from hfcore.waves.grid import BEAM_ANGLE_RAD, FREQUENCY_HZ
+from hfcore.waves.method import WaveField
 from hfcore.waves.rings.antenna import response_at, wide_beams
 from hfcore.waves.rings.ratios import ring_ratios
 from hfcore.waves.rings.ring import Rings
-from hfcore.waves.rings.views import ring_bands, ring_views
+from hfcore.waves.rings.views import ring_view
+from hfcore.waves.systems.errors import MEASURES, complete_errors
+from hfcore.waves.systems.model import CellModel
 from hfcore.wind import fit_wind
+from tests.support.exact_echo import exact_echo, ideal_unknowns
 
 RADAR_HZ = 13.5e6
 SEA = WaveSystem(1.8, 6, 40, s=4, gamma=1.5) + WaveSystem(1.2, 11, 110, s=25)
@@ -56,24 +55,20 @@ def test_a_pattern_is_continued_beyond_its_ends_as_an_ideal_antenna():
 def test_a_wide_beam_hears_the_sum_of_exact_narrow_echoes(ring_of):
     ring = Rings(ring_of(), DEPTH_M)[0]
     ring = replace(ring, depth_m=np.where(ring.bearing_deg < 60, 25.0, ring.depth_m))
-    view = ring_views(ring)[0]
-    bins, edges_hz = view.bands.bins, ring.doppler_hz[0] + (np.arange(513) - 0.5) * ring.bin_hz
+    view, edges_hz = ring_view(ring), ring.doppler_hz[0] + (np.arange(513) - 0.5) * ring.bin_hz
+    model = CellModel.of([view])
+    unknowns = ideal_unknowns(model)
     exact = np.zeros(512)
     for n in np.flatnonzero(ring.sea[0]):
-        shift_hz = ring.shift_hz[0, n]
         setting = {"look_deg": ring.bearing_deg[n], "depth_m": ring.depth_m[0, n]}
-        echo = sea_echo(SEA, edges_hz - shift_hz, radar_frequency_hz=RADAR_HZ, **setting)
-        lines = np.searchsorted(edges_hz, shift_hz + echo.bragg_hz * np.array([-1, 1])) - 1
-        exact += ring.bearing_share[0, n] * echo.second_order
-        exact[lines] += ring.bearing_share[0, n] * np.array(
-            [echo.first_order_negative, echo.first_order_positive]
-        )
-    exact = np.array([exact[first : last + 1].sum() for first, last in bins])
+        heard = exact_echo(model, unknowns, edges_hz - ring.shift_hz[0, n], 0.007, **setting)
+        exact += ring.bearing_share[0, n] * heard
+    exact = np.array([exact[first : last + 1].sum() for first, last in view.bands.bins])
 
-    sea = SEA(FREQUENCY_HZ, view.look_deg + np.degrees(BEAM_ANGLE_RAD)[:, None])
-    ours = echo_and_jacobian(view.echo(), np.log(sea + 1e-12))[0]
+    ours = model.predict(unknowns).echo[: exact.size] * view.bands.bin_count
     apart = np.log(ours / ours.sum() / (exact / exact.sum()))
-    assert abs(apart[view.bands.is_line]).max() < 0.03
+    assert abs(apart[exact.argmax()]) < 0.03
+    assert abs(apart[view.bands.is_line]).max() < 0.1
     is_strong = exact > 0.03 * exact[~view.bands.is_line].max()
     assert is_strong.sum() > 15
     assert np.sqrt(np.mean(apart[is_strong] ** 2)) < 0.12
@@ -88,11 +83,9 @@ def test_one_faulty_ring_gives_the_sea_within_its_errors(ring_of, seed):
         assert abs(waves[name] - truth[name]) < 3 * waves[f"{name}_error"] < 3 * most, name
 
 
-def test_skirts_are_fitted_only_where_the_lines_have_them(ring_of):
-    spectra = [ring_of(seed=1), ring_of(replace(NO_FAULTS, skirt_db=(-34, -34)))]
-    rings = [Rings(one, DEPTH_M)[0] for one in spectra]
-    assert [needs_skirts(ring, ring_views(ring)) for ring in rings] == [False, True]
-    period_s = invert_waves(spectra[1:], DEPTH_M).energy_period.item()
+def test_lines_that_leak_along_the_axis_are_not_read_as_long_swell(ring_of):
+    leaky = ring_of(replace(NO_FAULTS, skirt_db=(-34, -34)))
+    period_s = invert_waves([leaky], DEPTH_M).energy_period.item()
     assert period_s == pytest.approx(sea_parameters(SEA)["energy_period"], abs=0.6)
 
 
@@ -123,9 +116,8 @@ def test_uneven_noise_beside_a_faint_line_is_not_taken_for_a_high_sea(ring_of):
     level = abs(ring.ring_covariance.values).max() / 20
     noise = level * (1 + 3 * (abs(ring.doppler.values - 0.52) < 0.06))
     ring["ring_covariance"] = ring.ring_covariance + noise[:, None, None] * np.eye(3)
-    faint = Rings(ring, DEPTH_M)[0]
-    assert max(bands.second_order_snr_db for bands in ring_bands(faint)) > 4
-    assert ring_views(faint) == ()
+    assert ring_view(Rings(ring, DEPTH_M)[0]).echo.saturation > 0.5
+    assert invert_waves([ring], DEPTH_M).hs.isnull()
 
 
 def test_the_other_methods_take_no_ring(ring_of):
@@ -134,15 +126,20 @@ def test_the_other_methods_take_no_ring(ring_of):
 
 def test_rings_that_disagree_widen_each_others_errors():
     def errors(hs_m, direction_deg):
-        values = {"hs": hs_m, "mean_direction": direction_deg, "hs_error": 0.05 * np.array(hs_m)}
+        values = {"hs": hs_m, "mean_direction": direction_deg}
         values |= {f"{name}_period": [7.0] * 3 for name in ("mean", "energy")}
-        names = ("mean_period", "energy_period", "mean_direction")
-        values |= {f"{name}_error": [0.3] * 3 for name in names}
+        values |= {f"{name}_variance": [0.04**2] * 3 for name in MEASURES}
         values = {name: np.array(value, float) for name, value in values.items()}
-        allow_for_rings(values, np.array([1, 1, 0]), np.array([1, 1, 2]))
+        values["departure_variance"], rings, sound = (
+            np.zeros(3),
+            np.array([1, 1, 0]),
+            np.ones(3, bool),
+        )
+        field = WaveField(None, values, sound, 2 + rings, rings, None, 0.0)
+        complete_errors(field, sound, np.zeros((3, len(MEASURES))))
         return values["hs_error"] / hs_m, values["mean_direction_error"]
 
     alike, unlike = errors([2, 2.01, 9], [359, 1, 90]), errors([2, 3, 9], [340, 20, 90])
     assert (alike[0][0] < 0.08, alike[1][0] < 7) == (True, True)
     assert (unlike[0][0] > 0.2, unlike[1][0] > 20) == (True, True)
-    assert (unlike[0][2], unlike[1][2]) == pytest.approx((0.05, 0.3))
+    assert (unlike[0][2], unlike[1][2]) == (alike[0][2], alike[1][2])

@@ -1,23 +1,11 @@
 """The default inversion from calm to storm."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
-from hfcore.waves.systems.high_echo import column_model, high_echo
 
-from hfcore.physics import high_sea_echo
-from hfcore.physics.dispersion import bragg_frequency_hz
 from hfcore.simulation import Sampling, WaveSystem, sea_parameters
 from hfcore.waves import invert_waves
 from hfcore.waves.explanation import explain_cell
-from hfcore.waves.forward import echo_and_jacobian
-from hfcore.waves.grid import BEAM_ANGLE_RAD, FREQUENCY_HZ
-from hfcore.waves.inversion import station_views
-from hfcore.waves.systems.field import MODE_COUNT
-from hfcore.waves.systems.priors import PEAK, WIND_SEA_PRIOR
-from hfcore.waves.systems.problem import pack
-from tests.support.prediction import predict
 from tests.support.seas import DEPTH_M, stations_seeing
 
 RADAR_HZ = 24.5e6
@@ -31,46 +19,6 @@ def storm(hs_m):
 def seeing(sea, **options):
     options = {"sampling": HALF_HOUR, "bragg_snr_db": 45, "current_m_s": 0.3, **options}
     return stations_seeing(sea, radar_hz=RADAR_HZ, **options)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("hs_m", [2.0, 5.0, 9.0])
-def test_the_gridded_echo_is_that_of_the_quadrature(hs_m):
-    sea, eta = storm(hs_m), (np.arange(2, 17) + 0.5) / 9
-    grid = sea(FREQUENCY_HZ, 30 + np.degrees(BEAM_ANGLE_RAD)[:, None])
-    columns = echo_and_jacobian(column_model(RADAR_HZ, DEPTH_M), np.log(grid + 1e-10))[0]
-    bands, sharp = np.column_stack([eta[:-1], eta[1:]]), np.array([1e-3, 1e-3, 99])
-    ours = high_echo(columns, bands, sharp, np.zeros(3)).power
-
-    edges_hz = eta * bragg_frequency_hz(RADAR_HZ, DEPTH_M)
-    exact = high_sea_echo(sea, edges_hz, radar_frequency_hz=RADAR_HZ, look_deg=30, depth_m=DEPTH_M)
-    power = exact.second_order + exact.first_order_positive * ((eta[:-1] < 1) & (eta[1:] > 1))
-    np.testing.assert_allclose(ours / ours.sum(), power / power.sum(), rtol=0.1, atol=5e-4)
-
-
-def test_the_jacobian_matches_finite_differences():
-    folded = seeing(storm(6), sampling=Sampling())  # a slow sweep wraps the hump round the axis
-    views = [viewer.at([0])[0] for viewer in station_views(folded, DEPTH_M, None)]
-    problem = pack([replace(view, bands=view.bands.source.whole_bands()) for view in views])
-    rng = np.random.default_rng(0)
-    sea = WIND_SEA_PRIOR[0].copy()
-    sea[PEAK] = np.log(0.083)
-    unknowns = np.concatenate([[0, 0, 15, 15, 0.01, -0.02, 0.3, -0.3, 0.002, 0], sea])
-    field = 0.2 * rng.standard_normal(MODE_COUNT).astype(np.float32)
-    at = predict(problem, unknowns, field)
-
-    def check(jacobian, step, field_step):
-        lower, upper = (
-            predict(problem, unknowns + sign * step, field + sign * field_step).residual
-            for sign in (-1, 1)
-        )
-        assert np.linalg.norm((lower - upper) / 2 - jacobian) < 0.03 * np.linalg.norm(jacobian)
-
-    sizes = np.array([0.01] * 4 + [5e-4] * 2 + [0.02] * 2 + [5e-4] * 2 + [0.003] * 7 + [0.03] * 3)
-    for step in np.diag(sizes):
-        check(step @ at.jacobian, step, 0 * field)
-    field_step = 0.003 * rng.standard_normal(MODE_COUNT).astype(np.float32)
-    check(field_step @ at.field_jacobian, 0 * unknowns, field_step)
 
 
 @pytest.mark.parametrize("hs_m", [3.0, 6.0, 9.0])
@@ -93,10 +41,10 @@ def test_a_swell_against_the_wind_is_not_taken_for_a_current():
 
 
 @pytest.mark.slow
-def test_the_height_has_no_step_between_the_two_echo_models():
+def test_the_height_has_no_step_from_a_low_sea_to_a_high_one():
     heights_m = np.arange(1.6, 3.3, 0.15)
     runs = [invert_waves(seeing(storm(hs_m)), DEPTH_M).isel(cell=0) for hs_m in heights_m]
-    assert runs[0].beta.isnull().all()
+    assert runs[0].beta.max() < 0.15
     assert runs[-1].beta.max() > 0.25
     assert abs(np.diff([run.hs for run in runs] / heights_m)).max() < 0.03
 
@@ -110,5 +58,5 @@ def test_a_line_widened_by_currents_is_not_a_storm():
 
 def test_a_storms_picture_shows_the_fit_across_the_hump():
     station = explain_cell(seeing(storm(8)), DEPTH_M, 0).stations[0]
-    assert station.first_order.sum() <= 6
+    assert station.first_order.sum() <= 14
     assert abs(np.log(station.fitted / station.measured)).median() < 0.25

@@ -7,17 +7,13 @@ from hfcore.waves.grid import DIRECTION_DEG, FREQUENCY_HZ
 from hfcore.waves.method import Rival, WaveField
 from hfcore.waves.parameters import wave_parameters
 from hfcore.waves.partitions import partition_parameters
+from hfcore.waves.systems.errors import MEASURES
 from hfcore.waves.systems.mirrors import resolve_mirrors
 from tests.support.seas import SWELL, WIND_SEA
 
 SIDE, MIDDLE = 7, 24
 TRUE_DEG, IMAGE_DEG = SWELL.from_deg, 300
-ERRORS = {
-    "mean_direction_error": 3.0,
-    "mean_period_error": 0.1,
-    "energy_period_error": 0.1,
-    "log_m0_variance": 0.01,
-}
+ERRORS = {f"{name}_variance": 0.003 for name in MEASURES}
 
 
 def spectrum(swell_deg):
@@ -31,8 +27,11 @@ def resolved(swell_deg, rivals, spacing_m=3000.0):
     values |= {name: np.full(len(efth), error) for name, error in ERRORS.items()}
     position_m = np.indices((SIDE, SIDE)).reshape(2, -1).T * spacing_m + 1
     everywhere = np.ones(len(efth), bool)
-    field = WaveField(efth, values, everywhere, 2 * everywhere, position_m, 0.0, rivals)
-    resolve_mirrors(field, position_m)
+    field = WaveField(
+        efth, values, everywhere, 2 * everywhere, 0 * everywhere, position_m, 0.0, rivals
+    )
+    doubt = resolve_mirrors(field, position_m)
+    values["mean_direction_error"] = np.degrees(np.sqrt(doubt[:, -1]))
     return field
 
 
@@ -72,4 +71,4 @@ def test_swell_that_turns_across_the_map_is_left_alone():
     values = resolved(swell_deg, {}).values
     np.testing.assert_allclose(values["swell_direction"], swell_deg, atol=4)
     assert not values["mirror_chance"].any()
-    assert (values["mean_direction_error"] == ERRORS["mean_direction_error"]).all()
+    assert not values["mean_direction_error"].any()
