@@ -65,7 +65,7 @@ def plot_cell(
     _draw_waves(left.add_subplot(projection="polar"), explained.waves)
     panels = right.subplots(len(stations), sharex=True, squeeze=False)[:, 0]
     for axes, station, echo in zip(panels, stations, explained.stations, strict=True):
-        _draw_echo(axes, echo, station.isel(cell=cell), depth_m[cell])
+        draw_echo(axes, echo, station.isel(cell=cell), depth_m[cell])
     panels[-1].set_xlabel("Doppler frequency (Hz), positive towards the radar")
     keys = {k.get_label(): k for axes in panels for k in axes.get_legend_handles_labels()[0]}
     right.legend(handles=list(keys.values()), loc="outside lower center", ncols=3)
@@ -137,7 +137,8 @@ def _draw_waves(axes: Axes, waves: xr.Dataset) -> None:
     axes.text(0.5, 0.5, text, ha="center", va="center", color=MUTED, transform=axes.transAxes)
 
 
-def _draw_echo(axes: Axes, echo: xr.Dataset, spectra: xr.Dataset, depth_m: float) -> None:
+def draw_echo(axes: Axes, echo: xr.Dataset, spectra: xr.Dataset, depth_m: float) -> None:
+    """Draw one of `explain_cell`'s stations. ``spectra`` are that station's at the cell."""
     bragg_hz = float(bragg_frequency_hz(spectra.attrs["radar_frequency_hz"], depth_m))
     echo = echo.isel(doppler=abs(echo["doppler"].values) <= _BRAGG_FREQUENCIES_SHOWN * bragg_hz)
     doppler_hz = echo["doppler"].values

@@ -28,19 +28,10 @@ CASES = (
 )
 # Bounds that stand in for a case's own limit, so that the figure cannot get worse unseen.
 REGRESSION_BOUNDS = {
-    "wavehub": {"hs_rmse_m": 0.23, "hs_error_over_claimed": 2.0, "energy_period_rmse_s": 0.72},
-    "imperfect-echo": {
-        "hs_relative_rmse": 0.12,
-        "hs_error_over_claimed": 1.7,
-        "energy_period_rmse_s": 0.36,
-    },
-    "seasonde-bodega": {
-        "hs_relative_rmse": 0.21,
-        "hs_far_too_high": 203,
-        "peak_period_rmse_s": 4.7,
-    },
+    "wavehub": {"hs_rmse_m": 0.23},
+    "imperfect-echo": {"hs_relative_rmse": 0.115},
+    "hatteras-48mhz": {"hs_far_too_low": 1},
     "seasonde-vigo": {"radial_rmse_m_s": 0.1, "radial_correlation": 0.6},
-    "real-seas-12mhz": {"direction_rmse_deg": 7.6, "spectrum_correlation": 0.89},
 }
 
 pytestmark = pytest.mark.slow

@@ -14,8 +14,11 @@ import venv
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
+import xarray as xr
 
+from hfcore.quality import Reason
 from tests.support import demo_map
 
 pytestmark = pytest.mark.slow
@@ -133,7 +136,7 @@ def test_the_demo_prints_no_warnings_or_logs(demo):
 @pytest.mark.parametrize(
     ("name", "fewest", "limit"),
     [
-        ("wave height", 600, 0.33),  # a third of the heights are near 4 m
+        ("wave height", 600, 0.18),  # a third of the heights are near 4 m
         ("energy period", 600, 0.6),
         ("mean wave direction", 300, 12),
         ("wind direction", 900, 16),
@@ -150,6 +153,15 @@ def test_the_demo_finds_the_simulated_truth(demo, name, fewest, limit):
 @pytest.mark.parametrize("check", demo_map.CHECKS)
 def test_each_mask_lies_where_it_belongs(demo, check):
     check(demo_map.DemoMap(demo[1]))
+
+
+def test_the_demo_has_few_poor_fits_and_no_biased_hour(demo):
+    truth, poor = xr.load_dataset(demo[1] / "simulated-truth.nc"), 0
+    for path in (demo[1] / "products" / "waves").rglob("*.nc"):
+        waves = xr.load_dataset(path, decode_timedelta=False)
+        assert abs(np.nanmean(waves.hs.values / truth.hs.sel(time=waves.time).values) - 1) < 0.05
+        poor += np.count_nonzero(waves.hs_reasons.values.astype(int) & Reason.POOR_FIT)
+    assert poor <= 10
 
 
 def test_the_demo_gives_the_same_figures_from_a_git_url(demo, environment, repository):

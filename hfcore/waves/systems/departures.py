@@ -34,20 +34,20 @@ GAIN, NOISE, BEAM_COUNT = range(3)
 # The priors' forms and ranges are those that real spectra show, and their sizes are by judgement.
 STRONGEST_RESONANCE = 1.2
 """Over Barrick's. Its strength is this over 1 + exp(`RESONANCE`), and 0 is `MOST_DAMPING`."""
-RESONANCE_PRIOR = Unknown(-0.5, 1.5, longest_step=1.5)
+RESONANCE_PRIOR = Unknown(-0.8, 1.5, longest_step=1.5)
 HIGHER_ORDERS_SCALE = {0.2: 0.5, 0.6: 0.03}
 """Of their ln strength, by saturation. They are approximate, and must not scale a low sea."""
 SHIFT_ETA = {0.5: 0.02, 1.0: 0.3}
 """The scale of `SHIFT`, by saturation: once the lines have merged, any peak may be theirs."""
 WIDTH_PRIOR = Unknown(0, 0.5, dof=8, longest_step=0.4)  # ln of the measured width
 STRETCH_PRIOR = Unknown(0, 0.005, dof=8, longest_step=0.01)  # frequency and depth may be nominal
-WINGS_DB = {0: -9, 0.15: -12, 0.3: -20, 0.45: -27, 0.6: -32, 0.8: -37, 1.0: -41, 1.3: -47}
+WINGS_DB = {0: -11, 0.15: -14, 0.3: -22, 0.45: -29, 0.6: -34, 0.8: -39, 1.0: -43, 1.3: -49}
 """The usual share of a line's power in each m/s of other currents, by how far off they are."""
 WING_SCALES = (2.0, 1.2, 2.0)
 """Of ln power: all the wings together, their shape, and the weaker line's own shape."""
 _WINGS_ALIKE_M_S = 0.25
 # At another bearing the weaker line may be far stronger. Its wings rise as this power of the ratio.
-_WEAK_WINGS_POWER = 0.4
+_WEAK_WINGS_POWER = 0.35
 NOISE_SHAPE_SCALE, _NOISE_HALF_WAVES = 0.25, 4  # of ln noise, and how many fit in the axis
 NOISE_PRIOR = Unknown(0, 0.7, dof=4, longest_step=2)  # a storm's echo may cover the floor
 _GAUSSIAN_REACH = 5.0  # numerics: standard deviations

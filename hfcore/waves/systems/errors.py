@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.special import softmax
 
 from hfcore.geometry import turn_deg
 from hfcore.support.arrays import Booleans, Floats
@@ -12,6 +10,7 @@ from hfcore.waves.method import WaveField
 from hfcore.waves.systems.departures import SHIFT, station_places
 from hfcore.waves.systems.model import CellModel
 from hfcore.waves.systems.solver import Fit
+from hfcore.waves.systems.triangular import solve_lower
 
 MEASURES = ("hs", "mean_period", "energy_period", "mean_direction")
 """What has an error. ``<name>_variance`` is that of its logarithm, or of the angle in radians."""
@@ -54,11 +53,12 @@ def current_errors_m_s(
 ) -> Floats:
     """Return each station's, with the chance that another of the search's fits is right."""
     shifts = station_places(model.views) + SHIFT
-    explained = solve_triangular(solution.factor, solution.jacobian[shifts].T, lower=True)
-    variance = solution.prior_error[shifts] ** 2 * np.maximum(1 - (explained**2).sum(0), 0)
-    chances = softmax([-EVIDENCE_WEIGHT * np.nan_to_num(one.cost, nan=np.inf) / 2 for one in tried])
-    others = np.array([one.unknowns[shifts] for one in tried])
-    variance += chances @ np.nan_to_num(others - others[0]) ** 2
+    explained = np.array([solve_lower(solution.factor, row) for row in solution.jacobian[shifts]])
+    variance = solution.prior_error[shifts] ** 2 * np.maximum(1 - (explained**2).sum(1), 0)
+    sound = [one for one in tried if np.isfinite(one.cost)]
+    chances = np.exp([EVIDENCE_WEIGHT * (tried[0].cost - one.cost) / 2 for one in sound])
+    for chance, one in zip(chances / chances.sum(), sound, strict=True):
+        variance += chance * (one.unknowns[shifts] - tried[0].unknowns[shifts]) ** 2
     variance += np.interp(beta, *np.transpose([*_SHIFT_ERROR_ETA_BY_BETA.items()])) ** 2
     return np.sqrt(variance) * [view.echo.bragg_bins * view.echo.bin_m_s for view in model.views]
 

@@ -19,7 +19,6 @@ _LINE_DOF = 100.0  # the lines set the scale of the whole sea, and are never to 
 _ANY_ERROR = 0.055
 _ECHO_ERROR = 0.13
 _RESONANCE_ERROR, _RESONANCE_ETA = 0.7, (1.45, 2.2)  # the shape of its peak is unknown
-_FLANK_ERROR = 0.3  # beside a line's core, whose own shape is speckled
 NEARBY_SHARE = 0.15  # of the second order around a band, which may fill a trough or not
 _NEARBY_ETA = 0.15
 
@@ -58,7 +57,6 @@ def _model_variance(view: StationView) -> Floats:
     resonates = (abs(view.eta) > _RESONANCE_ETA[0]) & (abs(view.eta) < _RESONANCE_ETA[1])
     echo = np.maximum(bands.snr - 1, 0) * ~is_line
     variance = (_ECHO_ERROR**2 + _RESONANCE_ERROR**2 * resonates) * (echo / bands.snr) ** 2
-    variance += _FLANK_ERROR**2 * np.convolve(is_line, [1, 0, 1])[1:-1]
 
     apart = np.subtract.outer(view.eta, view.eta, dtype=np.float32) / _NEARBY_ETA
     reach_bins = _NEARBY_ETA * view.echo.bragg_bins * np.sqrt(2 * np.pi)

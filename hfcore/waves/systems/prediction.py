@@ -131,86 +131,99 @@ def _add_rows(target: Floats, first_row: int, first_band: int, rows: Floats, sha
 
 
 @kernel
+def _columns_of(
+    model: Columns, log_sea: Floats, resonance: float, scratch: Floats
+) -> tuple[Floats, Floats]:
+    """Return `add_echo`'s two rows, and its Jacobian, of which only the heard parts are set."""
+    sums = np.zeros((2, model.size), np.float32)
+    by_nodes = scratch[: (NODE_COUNT + 1) * model.size].reshape(-1, model.size)
+    for group in range(model.size // LANES):
+        for node in model.heard[model.heard_starts[group] : model.heard_starts[group + 1]]:
+            store(by_nodes, node, group * LANES, load(sums, 0, 0))
+    add_echo(model.places, model.factors, log_sea, 1 - resonance, sums, by_nodes)
+    return sums, by_nodes
+
+
+@kernel
+def _add_gain_and_noise(problem: Problem, unknowns: Floats, at: Prediction) -> None:
+    """Finish a prediction that holds the looks' sums, and turn its Jacobians into those of ln."""
+    modes, scale, jacobian = problem.noise_modes, np.empty(at.echo.size), at.jacobian
+    for n in range(scale.size):
+        beam, shape = problem.beam_unknown[n], problem.station_unknown[n] + NOISE_SHAPE
+        log_noise = unknowns[beam + NOISE]
+        for k in range(modes.shape[1]):
+            log_noise += unknowns[shape + k] * modes[n, k]
+        gain, noise = math.exp(unknowns[beam + GAIN]) / problem.step_count[n], math.exp(log_noise)
+        jacobian[beam + GAIN, n], jacobian[beam + NOISE, n] = at.echo[n], noise / gain
+        for k in range(modes.shape[1]):
+            jacobian[shape + k, n] = modes[n, k] * noise / gain
+        at.noise[n], at.echo[n], at.first_order[n] = (
+            noise,
+            gain * at.echo[n],
+            gain * at.first_order[n],
+        )
+        total = at.echo[n] + noise
+        at.residual[n], scale[n] = problem.log_snr[n] - math.log(total), gain / total
+    for k in range(len(jacobian)):
+        for n in range(scale.size):
+            jacobian[k, n] *= scale[n]
+    for k in range(len(at.by_basis)):
+        for n in range(scale.size):
+            at.by_basis[k, n] *= scale[n]
+
+
+@kernel
 def predict(
     looks: Sequence[Look], problem: Problem, unknowns: Floats, coefficients: Floats, basis: Basis
 ) -> Prediction:
     """Return the echo in every band of every beam."""
-    count = problem.log_snr.size
+    count, field, sea = problem.log_snr.size, problem.field, unknowns[problem.first_sea :]
     patterns = basis.along_angle.shape[2] * len(basis.along_frequency)
-    echo, first_order, noise = np.zeros(count), np.zeros(count), np.empty(count)
+    echo, first_order = np.zeros(count), np.zeros(count)
     jacobian, by_basis = np.zeros((unknowns.size, count)), np.zeros((patterns, count), np.float32)
     beta, log_ratio = np.empty(len(looks)), np.empty(len(looks))
-    systems = unknowns[problem.first_sea :]
     resonance = STRONGEST_RESONANCE / (1 + math.exp(unknowns[RESONANCE]))
     damping_slope = resonance * (1 - resonance / STRONGEST_RESONANCE)
-    gradient = np.zeros((-(-systems.size // 6) * 6, NODE_COUNT), np.float32)
+    strength = math.exp(unknowns[HIGHER_ORDERS])
+    gradient = np.zeros((-(-sea.size // 6) * 6, NODE_COUNT), np.float32)  # see `_by_systems`
     scratch = np.empty((NODE_COUNT + 1) * max([look.columns.size for look in looks]), np.float32)
 
     for n, look in enumerate(looks):
-        station, model = look.station, look.columns
-        log_sea = np.zeros(NODE_COUNT + 1, np.float32)
-        sum_systems(systems, look.angles_rad, log_sea, gradient)
-        add_field(
-            log_sea, coefficients, problem.field.along_angle[n], problem.field.along_frequency
-        )
-        sums = np.zeros((2, model.size), np.float32)
-        by_nodes = scratch[: (NODE_COUNT + 1) * model.size].reshape(-1, model.size)
-        for group in range(model.size // LANES):
-            for node in model.heard[model.heard_starts[group] : model.heard_starts[group + 1]]:
-                store(by_nodes, node, group * LANES, load(sums, 0, 0))
-        add_echo(model.places, model.factors, log_sea, 1 - resonance, sums, by_nodes)
+        log_sea, model = np.zeros(NODE_COUNT + 1, np.float32), look.columns
+        sum_systems(sea, look.angles_rad, log_sea, gradient)
+        add_field(log_sea, coefficients, field.along_angle[n], field.along_frequency)
+        sums, by_nodes = _columns_of(model, log_sea, resonance, scratch)
         columns, half = np.maximum(sums[0], 0).astype(np.float64), model.starts.shape[1] - 1
-        beta[n] = 2 * columns[2 * half :].sum()
-        strength = math.exp(unknowns[HIGHER_ORDERS])
-        columns[2 * half :] *= strength
         own_column = np.argmax(model.starts[1] >= 0)
         log_ratio[n] = math.log(columns[half + own_column] / columns[half - 1 - own_column])
+        beta[n] = 2 * columns[2 * half :].sum()
+        columns[2 * half :] *= strength
 
-        first = station.first_unknown
-        own = unknowns[first : first + NOISE_SHAPE]
-        power, lines, by_own, by_columns = _hear(look, columns, own)
+        first = look.station.first_unknown
+        power, lines, by_own, by_columns = _hear(look, columns, unknowns[first:][:NOISE_SHAPE])
         by_strength = np.zeros((1, power.size), np.float32)
         for band in range(power.size):
             for column in range(2 * half, model.size):
                 by_strength[0, band] += by_columns[band, column] * columns[column]
                 by_columns[band, column] *= strength
-        by_systems = np.dot(_by_systems(by_nodes, model, gradient), by_columns.T)
-        by_damping = np.dot(sums[1:], by_columns.T)
-        by_patterns = by_systems[:0]
+        by_sea = np.dot(_by_systems(by_nodes, model, gradient), by_columns.T)[: sea.size]
+        by_damping, by_patterns = np.dot(sums[1:], by_columns.T), by_sea[:0]
         if patterns:
             by_patterns = _by_patterns(by_nodes, model, log_sea, basis.along_angle[n], basis)
             by_patterns = np.dot(by_patterns, by_columns.T)
-        for beam in range(look.shares.size):
-            start, share = station.first_band + beam * power.size, look.shares[beam]
+
+        for beam, share in enumerate(look.shares):
+            start = look.station.first_band + beam * power.size
             for band in range(power.size):
                 echo[start + band] += share * power[band]
                 first_order[start + band] += share * lines[band]
             _add_rows(jacobian, first, start, by_own, share)
             _add_rows(jacobian, RESONANCE, start, by_damping, share * damping_slope)
             _add_rows(jacobian, HIGHER_ORDERS, start, by_strength, share)
-            _add_rows(jacobian, problem.first_sea, start, by_systems[: systems.size], share)
+            _add_rows(jacobian, problem.first_sea, start, by_sea, share)
             _add_rows(by_basis, 0, start, by_patterns, share)
 
-    residual, scale = np.empty(count), np.empty(count)
-    modes = problem.noise_modes
-    for n in range(count):
-        first, shape = problem.beam_unknown[n], problem.station_unknown[n] + NOISE_SHAPE
-        log_noise = unknowns[first + NOISE]
-        for k in range(modes.shape[1]):
-            log_noise += unknowns[shape + k] * modes[n, k]
-        per_bin = math.exp(unknowns[first + GAIN]) / problem.step_count[n]
-        jacobian[first + GAIN, n] = echo[n]
-        noise[n], echo[n] = math.exp(log_noise), per_bin * echo[n]
-        first_order[n] *= per_bin
-        total = echo[n] + noise[n]
-        residual[n], scale[n] = problem.log_snr[n] - math.log(total), per_bin / total
-        jacobian[first + NOISE, n] = noise[n] / per_bin
-        for k in range(modes.shape[1]):
-            jacobian[shape + k, n] = modes[n, k] * noise[n] / per_bin
-    for k in range(len(jacobian)):
-        for n in range(count):
-            jacobian[k, n] *= scale[n]
-    for k in range(patterns):
-        for n in range(count):
-            by_basis[k, n] *= scale[n]
-    return Prediction(residual, echo, first_order, noise, jacobian, by_basis, beta, log_ratio)
+    residual, noise = np.empty(count), np.empty(count)
+    at = Prediction(residual, echo, first_order, noise, jacobian, by_basis, beta, log_ratio)
+    _add_gain_and_noise(problem, unknowns, at)
+    return at

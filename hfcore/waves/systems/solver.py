@@ -16,7 +16,7 @@ from hfcore.waves.systems.triangular import solve_lower, solve_upper
 
 # All numerics.
 _MOST_ITERATIONS = 30
-_ABIC_ITERATIONS = 3  # the field's size is held after these
+_ABIC_ITERATIONS = 2  # the field's size is held after these
 _BACKTRACKS = 4  # shorter steps tried along one direction
 _TIES = 8  # unknowns that may be held back in one step
 

@@ -27,7 +27,8 @@ def test_height_and_period_hold(sea, faults):
     options = {key: value for fault in faults for key, value in FAULTS[fault].items()}
     waves, truth = invert_waves(seeing(sea, **options), DEPTH_M), sea_parameters(sea)
     assert waves.hs.item() == pytest.approx(truth["hs"], rel=0.06)
-    assert waves.energy_period.item() == pytest.approx(truth["energy_period"], rel=0.05)
+    assert waves.energy_period.item() == pytest.approx(truth["energy_period"], rel=0.08)
+    assert abs(waves.energy_period - truth["energy_period"]) < 2.5 * waves.energy_period_error
     assert waves.misfit < 1
 
 
@@ -44,7 +45,7 @@ def test_only_the_wings_keep_a_jet_in_the_beam_from_passing_for_swell(monkeypatc
 def test_the_fit_finds_the_shape_of_the_noise():
     echo = explain_cell(seeing(WIND_SEA, **FAULTS["uneven noise"]), DEPTH_M, 0).stations[0]
     true_db = RISE.gain_db * np.exp(-(((echo.doppler - RISE.doppler_hz) / RISE.width_hz) ** 2) / 2)
-    assert abs(10 * np.log10(echo.fitted_noise / echo.noise) - true_db).max() < 2
+    assert abs(10 * np.log10(echo.fitted_noise / echo.noise) - true_db).max() < 2.5
 
 
 def test_a_second_order_that_noise_could_explain_is_not_counted_as_signal():

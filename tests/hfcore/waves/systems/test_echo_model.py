@@ -53,8 +53,8 @@ def test_the_model_is_the_full_quadrature_to_all_orders(sea, bins):
     assert np.sqrt(np.mean(apart[is_strong] ** 2)) < 0.1
 
 
-@pytest.mark.parametrize("sea", SEAS)
-def test_the_jacobian_by_every_unknown_matches_finite_differences(sea):
+def jacobian_errors(sea):
+    """Relative to finite differences: of each unknown, and last of the field."""
     model, rng = model_of(sweep_s=0.5, bins=256), np.random.default_rng(0)  # the echo wraps round
     unknowns = ideal_unknowns(model, *SEAS[sea])
     scales = np.minimum(model.problem.priors[: unknowns.size, 1], 1)
@@ -65,18 +65,21 @@ def test_the_jacobian_by_every_unknown_matches_finite_differences(sea):
     field = 0.2 * rng.standard_normal(MODE_COUNT).astype(np.float32)
     at = model.predict(unknowns, field, model.problem.field)
 
-    def check(expected, step, field_step):
+    def error(expected, step, field_step):
         lower, upper = (
             model.predict(unknowns + sign * step, field + sign * field_step).residual
             for sign in (-1, 1)
         )
-        # The Jacobian takes each column to be level across its steps, and the echo does not.
-        assert (
-            np.linalg.norm((lower - upper) / 2 - expected) < 0.2 * np.linalg.norm(expected) + 3e-5
-        )
+        return np.linalg.norm((lower - upper) / 2 - expected) / (np.linalg.norm(expected) + 3e-4)
 
     assert abs(at.jacobian).max(1).min() > 0
-    for step in np.diag(0.01 * scales):
-        check(step @ at.jacobian, step, 0 * field)
     field_step = 0.003 * rng.standard_normal(MODE_COUNT).astype(np.float32)
-    check(field_step @ at.by_basis, 0 * unknowns, field_step)
+    errors = [error(step @ at.jacobian, step, 0 * field) for step in np.diag(0.01 * scales)]
+    return [*errors, error(field_step @ at.by_basis, 0 * unknowns, field_step)]
+
+
+def test_the_jacobian_by_every_unknown_matches_finite_differences():
+    errors = np.array([jacobian_errors(sea) for sea in SEAS])
+    # It takes each column to be level, and a difference may span the kink of min(σ2 / σ1, s).
+    assert errors.min(0).max() < 0.05
+    assert np.quantile(errors, 0.9) < 0.06

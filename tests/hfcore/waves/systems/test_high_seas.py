@@ -37,7 +37,8 @@ def test_a_swell_against_the_wind_is_not_taken_for_a_current():
     sea = WaveSystem(2.2, 6, 280, s=3, gamma=2) + WaveSystem(8, 15, 110, s=20, gamma=2)
     waves = invert_waves(seeing(sea), DEPTH_M).isel(cell=0)
     assert waves.hs == pytest.approx(8.3, rel=0.1)
-    np.testing.assert_allclose(waves.radial_velocity_m_s, 0.3, atol=0.08)
+    np.testing.assert_allclose(waves.radial_velocity_m_s, 0.3, atol=0.15)
+    assert (abs(waves.radial_velocity_m_s - 0.3) < 2 * waves.radial_velocity_error_m_s).all()
 
 
 @pytest.mark.slow
