@@ -37,7 +37,6 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "wings": {"departures.WINGS_DB": dict.fromkeys(departures.WINGS_DB, -90)},
     "uneven noise": {"departures.NOISE_SHAPE_SCALE": _HELD},
     "background swell": {"priors.BACKGROUND_M2_HZ": (1e-6, 1e-6)},
-    "priors of high seas": {"priors.HIGH_SEA_PRIORS": priors.SYSTEM_PRIORS},
     "doubt of troughs": {"likelihood.NEARBY_SHARE": 0.0},
     "tight wings in the search": {"search.TIGHT_WINGS": 1.0},
     "turned swells": {"search.turned_swells": _no_starts},

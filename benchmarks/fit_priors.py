@@ -15,7 +15,7 @@ from scipy.ndimage import gaussian_filter
 from scipy.optimize import least_squares, minimize
 from scipy.stats import t as student
 
-from benchmarks.buoy_seas import BuoyRecord, read_buoy
+from benchmarks.buoy_seas import read_buoy
 from hfcore.support.arrays import Floats
 from hfcore.waves.grid import BANDWIDTH_HZ, BEAM_ANGLE_RAD, FREQUENCY_HZ, FREQUENCY_RATIO
 from hfcore.waves.systems import priors
@@ -156,33 +156,23 @@ def _field(residuals: Floats) -> Floats:
     return np.array([np.median(residuals.std((1, 2))), *least_squares(misses, [0.1, 4]).x])
 
 
-def _fits(
-    buoy: BuoyRecord, every_hours: int, least_m: float
-) -> tuple[Floats, list[list[_Systems]]]:
-    """Return the seas above some height, and their fits of one, two and three systems."""
-    hours = np.flatnonzero(~buoy.is_held_out)[::every_hours]
+def fit_priors(folder: Path) -> dict[str, Floats]:
+    """Return the buoy's numbers, by their names in `priors`."""
+    buoy = read_buoy(folder)
+    hours = np.flatnonzero(~buoy.is_held_out)[::_EVERY_HOURS]
     seas = np.array([buoy.sea(n)(FREQUENCY_HZ, np.degrees(BEAM_ANGLE_RAD)[:, None]) for n in hours])
-    seas = seas[4 * np.sqrt(360 * seas.mean(1) @ BANDWIDTH_HZ) > least_m]
+    seas = seas[4 * np.sqrt(360 * seas.mean(1) @ BANDWIDTH_HZ) > _LOWEST_HS_M]
     tables = np.array([priors.TEXTBOOK_WIND_SEA, priors.TEXTBOOK_SWELL]).transpose(0, 2, 1)
     tables[:, SCALE] *= 1.5
     tables[:, CENTRE, FLOOR], tables[:, SCALE, FLOOR] = np.log(0.05), 1.5
     tables = _tables([_best(_one_two_three(sea, tables)) for sea in seas[::4]])
-    return seas, [_one_two_three(sea, tables) for sea in seas]
-
-
-def fit_priors(folder: Path) -> dict[str, Floats]:
-    """Return the buoy's numbers, by their names in `priors`."""
-    buoy = read_buoy(folder)
-    seas, fits = _fits(buoy, _EVERY_HOURS, _LOWEST_HS_M)
-    high_wind_sea, high_swell = _tables([*map(_best, _fits(buoy, 1, priors.BUOY_HIGH_HS_M)[1])])
+    fits = [_one_two_three(sea, tables) for sea in seas]
     best = [_best(one) for one in fits]
     wind_sea, swell = _tables(best)
     counts = [_count(sea, one.parameters) for sea, one in zip(seas, best, strict=True)]
     return {
         "BUOY_WIND_SEA": wind_sea.T,
         "BUOY_SWELL": swell.T,
-        "BUOY_HIGH_WIND_SEA": high_wind_sea.T,
-        "BUOY_HIGH_SWELL": high_swell.T,
         "BUOY_SYSTEM_SHARES": np.bincount(counts, minlength=4)[1:] / len(counts),
         "LIGHT_WINDS": _light_winds(seas),
         # An echo seldom shows more than two systems, so the field must cover the third.

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from hfcore.echo.bands import EchoBands, LocatedEcho
-from hfcore.physics.dispersion import radar_wavenumber_rad_m
 from hfcore.support.arrays import Booleans, Floats, Integers
 from hfcore.waves.tables import CouplingTable, coupling_table
 
@@ -56,11 +55,6 @@ class StationView:
     def beam_count(self) -> int:
         """One, or a ring's three."""
         return len(self.bands.snr)
-
-    @property
-    def shown_hs_m(self) -> float:
-        """The height of waves along the beam that would saturate the echo as much as it is."""
-        return 2 * self.echo.saturation**0.5 / radar_wavenumber_rad_m(self.echo.radar_frequency_hz)
 
     @cached_property
     def eta(self) -> Floats:

@@ -31,6 +31,10 @@ REGRESSION_BOUNDS = {
     "wavehub": {"hs_rmse_m": 0.23},
     "imperfect-echo": {"hs_relative_rmse": 0.115},
     "hatteras-48mhz": {"hs_far_too_low": 1},
+    # These two meet their limits, but one sea whose swell has an equally likely mirror image, or
+    # the rounding of another processor, can tip them.
+    "real-seas-12mhz": {"hs_relative_rmse": 0.093},
+    "real-seas-24mhz": {"direction_rmse_deg": 12, "spectrum_correlation": 0.89},
     "seasonde-vigo": {"radial_rmse_m_s": 0.1, "radial_correlation": 0.6},
 }
 

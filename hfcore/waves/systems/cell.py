@@ -29,7 +29,7 @@ from hfcore.waves.systems.search import cost_per_band, count_cost, find_systems
 from hfcore.waves.systems.short_waves import log_contrast
 from hfcore.waves.systems.solver import Fit
 
-_TOLERANCE = 2.0  # numerics, in −2 ln probability: about one standard error in all
+_TOLERANCE = 1.0  # numerics, in −2 ln probability: less than one standard error in all
 _RIVAL_WITHIN = 10.0  # simulation, in −2 ln probability: a worse set of systems is seldom right
 
 

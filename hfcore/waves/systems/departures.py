@@ -39,7 +39,7 @@ HIGHER_ORDERS_SCALE = {0.2: 0.5, 0.6: 0.03}
 """Of their ln strength, by saturation. They are approximate, and must not scale a low sea."""
 SHIFT_ETA = {0.5: 0.02, 1.0: 0.3}
 """The scale of `SHIFT`, by saturation: once the lines have merged, any peak may be theirs."""
-WIDTH_PRIOR = Unknown(0, 0.5, dof=8, longest_step=0.4)  # ln of the measured width
+WIDTH_PRIOR = Unknown(0, 0.45, longest_step=0.4)  # ln of the measured width
 STRETCH_PRIOR = Unknown(0, 0.005, dof=8, longest_step=0.01)  # frequency and depth may be nominal
 WINGS_DB = {0: -11, 0.15: -14, 0.3: -22, 0.45: -29, 0.6: -34, 0.8: -39, 1.0: -43, 1.3: -49}
 """The usual share of a line's power in each m/s of other currents, by how far off they are."""

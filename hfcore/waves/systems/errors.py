@@ -5,10 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from hfcore.geometry import turn_deg
+from hfcore.physics.dispersion import radar_wavenumber_rad_m
 from hfcore.support.arrays import Booleans, Floats
-from hfcore.waves.method import WaveField
+from hfcore.waves.grid import FREQUENCY_HZ
+from hfcore.waves.method import FittedEcho, StationView, WaveField
 from hfcore.waves.systems.departures import SHIFT, station_places
 from hfcore.waves.systems.model import CellModel
+from hfcore.waves.systems.priors import BACKGROUND_HZ
 from hfcore.waves.systems.solver import Fit
 from hfcore.waves.systems.triangular import solve_lower
 
@@ -29,6 +32,7 @@ _PER_DEPARTURE = np.array([0.75, 0.25, 0.25, 0.25])
 _LEAST_DEPARTURE = 0.04  # numerics: about what the grid and tables of the echo model miss
 _LEFT_SPECKLE = 0.75  # simulation: the share of the speckle's variance that a fit leaves
 _WILD_RESIDUAL = 3.0  # judgement: standard errors, beyond which a band holds a ship or the like
+_WINGS_ARE_SWELL = 0.2  # judgement: the chance of it, for wings that are alike on both sides
 _ONE_BEAM = np.array([0.2, 0, 0, 0])  # simulation: it is nearly blind to swell that crosses it
 _ONE_RING = np.array([0, 0, 0, np.radians(5)])  # simulation: faults in its pattern and coast
 _GUESS_ERROR_DEG = 104.0  # that of a pure guess
@@ -46,6 +50,25 @@ def departure_variance(model: CellModel, solution: Fit) -> float:
     weight = ~errors.is_line * (at.echo / (at.echo + at.noise) / expected) ** 2
     squared = np.minimum(at.residual**2, _WILD_RESIDUAL**2 * expected)
     return float(weight @ (squared - _LEFT_SPECKLE * errors.speckle) / weight.sum())
+
+
+def wing_variances(
+    views: Sequence[StationView], fitted: Sequence[FittedEcho], hs_m: float, periods_s: Floats
+) -> Floats:
+    """Return the variance of each of the `MEASURES` from the chance that wings are really swell.
+
+    Swell along a beam gives its line a pair of sidebands with 4 k0² m0 of the line's power.
+    """
+    swell_m2 = 0.0
+    for view, fit in zip(views, fitted, strict=True):
+        power = fit.first_order.sum(0) * fit.bands.bin_count
+        offset_hz = (abs(view.eta) - 1) * view.table.bragg_hz
+        pair = 2 * min(power[side * offset_hz > FREQUENCY_HZ[0]].sum() for side in (-1, 1))
+        bragg_rad_m = 2 * radar_wavenumber_rad_m(view.echo.radar_frequency_hz)
+        swell_m2 = max(swell_m2, pair / power.sum() / bragg_rad_m**2)
+    share = swell_m2 / (swell_m2 + (hs_m / 4) ** 2)
+    longer = np.log1p(share * (1 / (BACKGROUND_HZ[-1] * periods_s) - 1))
+    return _WINGS_ARE_SWELL * np.array([np.log1p(-share) / 2, *longer, 0]) ** 2
 
 
 def current_errors_m_s(

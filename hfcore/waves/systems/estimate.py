@@ -7,7 +7,12 @@ import numpy as np
 from hfcore.support.arrays import Floats
 from hfcore.waves.method import Estimate, FittedEcho, StationView
 from hfcore.waves.systems.departures import radial_velocities_m_s
-from hfcore.waves.systems.errors import MEASURES, current_errors_m_s, departure_variance
+from hfcore.waves.systems.errors import (
+    MEASURES,
+    current_errors_m_s,
+    departure_variance,
+    wing_variances,
+)
 from hfcore.waves.systems.likelihood import robust_cost
 from hfcore.waves.systems.model import CellModel
 from hfcore.waves.systems.posterior import (
@@ -29,6 +34,8 @@ def estimate_of(model: CellModel, solution: Fit, tried: Sequence[Fit]) -> Estima
     values, by_log_sea = measures(sea, model.bragg_hz)
     covariance = measures_covariance(model, solution, gradient, by_log_sea)
     variance, whitening = np.maximum(covariance.diagonal(), 1e-8), model.whitening()
+    fitted, sizes = _fitted_echoes(solution, model.views), np.exp(values)
+    variance[:_SHORT] += wing_variances(model.views, fitted, sizes[_HS], sizes[1:3])
     low_hz, high_hz, inside_m2 = constrained_band(model, solution, whitening, sea)
 
     # The short-wave level as the echo alone gives it, without the pull of the prior.
@@ -40,7 +47,7 @@ def estimate_of(model: CellModel, solution: Fit, tried: Sequence[Fit]) -> Estima
         **{f"{name}_variance": one for name, one in zip(MEASURES, variance, strict=False)},
         "band_low_hz": low_hz,
         "band_high_hz": high_hz,
-        "tail_fraction": 1 - min(4 * np.sqrt(inside_m2) / np.exp(values[_HS]), 1),
+        "tail_fraction": 1 - min(4 * np.sqrt(inside_m2) / sizes[_HS], 1),
         "misfit": np.mean(robust_cost(whitening, solution.prediction.residual)[1] ** 2),
         "departure_variance": departure_variance(model, solution),
         "short_level": values[_SHORT],
@@ -49,7 +56,6 @@ def estimate_of(model: CellModel, solution: Fit, tried: Sequence[Fit]) -> Estima
         "echo_short_level": values[_SHORT] + pull * strayed,
         "echo_short_level_variance": variance[_SHORT] + pull * covariance[_SHORT, _LEVEL],
     }
-    fitted = _fitted_echoes(solution, model.views)
     return Estimate(
         sea.T, named, solution.converged, fitted, _lines(model, solution, tried, fitted)
     )

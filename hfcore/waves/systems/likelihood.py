@@ -17,7 +17,7 @@ _LINE_DOF = 100.0  # the lines set the scale of the whole sea, and are never to 
 
 # What the model may miss, as standard deviations of ln power. From simulation.
 _ANY_ERROR = 0.055
-_ECHO_ERROR = 0.13
+_ECHO_ERROR = 0.1
 _RESONANCE_ERROR, _RESONANCE_ETA = 0.7, (1.45, 2.2)  # the shape of its peak is unknown
 NEARBY_SHARE = 0.15  # of the second order around a band, which may fill a trough or not
 _NEARBY_ETA = 0.15

@@ -134,31 +134,6 @@ BUOY_SWELL = SystemPrior(
     low_s_power=Prior(3.51, 2.7),
     log_floor=Prior(-1.96, 1.38),
 )
-BUOY_HIGH_HS_M = 2.8  # definition: the next two are fitted to the seas above this
-BUOY_HIGH_WIND_SEA = SystemPrior(
-    log_level=Prior(-7.31, 0.38),
-    log_peak_hz=Prior(-1.94, 0.17),
-    log_gamma=Prior(0.38, 0.42),
-    log_tail_exponent=Prior(1.53, 0.13),
-    direction_rad=Prior(0.0, 3.0),
-    veer_rad=Prior(0.0, 0.36),
-    log_peak_s=Prior(2.3, 0.65),
-    log_tail_s=Prior(0.96, 0.6),
-    low_s_power=Prior(3.09, 2.64),
-    log_floor=Prior(-2.34, 0.56),
-)
-BUOY_HIGH_SWELL = SystemPrior(
-    log_level=Prior(-1.88, 1.17),
-    log_peak_hz=Prior(-2.35, 0.14),
-    log_gamma=Prior(0.59, 0.51),
-    log_tail_exponent=Prior(1.86, 0.38),
-    direction_rad=Prior(0.0, 3.0),
-    veer_rad=Prior(0.0, 0.24),
-    log_peak_s=Prior(2.57, 0.55),
-    log_tail_s=Prior(2.04, 0.99),
-    low_s_power=Prior(4.25, 2.08),
-    log_floor=Prior(-2.55, 1.03),
-)
 
 
 def _pooled(textbook: SystemPrior, buoy: SystemPrior) -> Floats:
@@ -172,10 +147,6 @@ SYSTEM_PRIORS = np.array(
 )
 """For wind sea and swell: rows `CENTRE` and `SCALE`, and a column for each parameter."""
 WIND_SEA_PRIOR, SWELL_PRIOR = SYSTEM_PRIORS
-HIGH_SEA_PRIORS = np.array(
-    [_pooled(TEXTBOOK_WIND_SEA, BUOY_HIGH_WIND_SEA), _pooled(TEXTBOOK_SWELL, BUOY_HIGH_SWELL)]
-)
-_HIGH_SHOWN_HS_M = (1.0, 2.5)  # judgement: from the one set to the other
 
 WIND_SEA_DOF = 4.0  # simulation: heavy tails, so that an unusual sea keeps its height
 SWELL_DOF = 50.0  # simulation: nearly Gaussian, or a swell would be invented for every blemish
@@ -213,13 +184,9 @@ LOCAL_LEVEL_VARIATIONS = np.array([0.03, 0.06, 0.12, 0.24])
 LOCAL_LEVEL_CHANCES = np.array([0.2, 0.35, 0.35, 0.1])
 
 
-def sea_priors(shown_hs_m: float) -> Floats:
-    """Return a row of `Unknown` for each parameter of the background and of three systems.
-
-    A high sea is narrower, and its swell higher.
-    """
-    high = np.interp(shown_hs_m, _HIGH_SHOWN_HS_M, (0, 1))
-    tables = SYSTEM_PRIORS + high * (HIGH_SEA_PRIORS - SYSTEM_PRIORS)
+def sea_priors() -> Floats:
+    """Return a row of `Unknown` for each parameter of the background and of three systems."""
+    tables = SYSTEM_PRIORS.copy()
     tables[:, CENTRE, DIRECTION] = FREE
     systems = np.zeros((3, PARAMETER_COUNT, len(Unknown._fields)))
     systems[..., :DOF], systems[..., LONGEST] = tables[[0, 1, 1]].swapaxes(1, 2), LONGEST_STEP

@@ -86,11 +86,10 @@ def pack(views: Sequence[StationView]) -> tuple[Sequence[Look], Problem]:
     angles_rad = np.array([look.angles_rad for look in looks])
     # The logarithm of a gamma variate is biased low.
     log_snr = [np.log(view.bands.snr) + view.bands.variance / 2 for view in views]
-    shown_hs_m = max(view.shown_hs_m for view in views)
     return _listed(looks), Problem(
         field=Basis(angle_modes(angles_rad), frequency_modes(bragg_hz), False),
         first_sea=len(departures),
-        priors=np.vstack([departures, sea_priors(shown_hs_m)]),
+        priors=np.vstack([departures, sea_priors()]),
         station_unknown=np.repeat(firsts, sizes),
         beam_unknown=np.repeat(beam_places(views), [row.size for one in log_snr for row in one]),
         noise_modes=over_bands(views, noise_modes),

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hfcore.simulation import NoiseRise, Sampling, SideLobe, sea_parameters
+from hfcore.simulation import NoiseRise, Sampling, SideLobe, WaveSystem, sea_parameters
 from hfcore.waves import explain_cell, invert_waves
 from hfcore.waves.systems import departures
 from tests.support.seas import DEPTH_M, SWELL, WIND_SEA, stations_seeing
@@ -56,3 +56,10 @@ def test_a_second_order_that_noise_could_explain_is_not_counted_as_signal():
     )
     assert flat.second_order_snr_db.min() > 6
     assert uneven.second_order_snr_db.max() < 4  # the default of masks.min_hs_snr_db
+
+
+def test_the_errors_cover_a_long_swell_that_could_pass_for_wings():
+    sea = WaveSystem(0.4, 3.2, 150, s=4) + WaveSystem(0.8, 14.5, 130, s=30)
+    sampling = Sampling(4096, 0.18, 256)
+    waves = invert_waves(stations_seeing(sea, radar_hz=48e6, sampling=sampling, cells=6), DEPTH_M)
+    assert (abs(np.log(waves.hs / np.hypot(0.4, 0.8))) < 3 * waves.hs_error / waves.hs).all()
