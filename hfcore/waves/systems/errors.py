@@ -37,7 +37,7 @@ _ONE_BEAM = np.array([0.2, 0, 0, 0])  # simulation: it is nearly blind to swell 
 _ONE_RING = np.array([0, 0, 0, np.radians(5)])  # simulation: faults in its pattern and coast
 _GUESS_ERROR_DEG = 104.0  # that of a pure guess
 # Simulation: as a storm's sidebands merge, the current hangs on the theory of how its echo leans.
-_SHIFT_ERROR_ETA_BY_BETA = {2: 0.0, 4: 0.025, 20: 0.15}
+_SHIFT_ERROR_ETA_BY_BETA = {0.5: 0.0, 4: 0.03, 20: 0.15}
 
 
 def departure_variance(model: CellModel, solution: Fit) -> float:

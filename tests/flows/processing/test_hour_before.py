@@ -65,7 +65,7 @@ def test_touched_bad_and_deleted_recordings_renew_nothing(late):
     assert late.versions(".nc") == before
 
 
-@pytest.mark.parametrize(("gain", "flags"), [(1.1, (1, 1)), (4, (3, 1)), (1, (1, 3))])
+@pytest.mark.parametrize(("gain", "flags"), [(1.1, (1, 1)), (6, (3, 1)), (1, (1, 3))])
 def test_a_lone_hour_is_inverted_alone_and_flagged_as_it_will_be(
     local_radar, monkeypatch, gain, flags
 ):

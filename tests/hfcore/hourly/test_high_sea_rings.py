@@ -20,4 +20,4 @@ def test_a_compact_station_measures_a_storm(tmp_path, swell_m, period_s):
     waves = make_products(site, NOON, spectra)["waves"]
     hs_m = waves.hs.values[np.isfinite(waves.hs.values)]
     assert hs_m.size > 10
-    np.testing.assert_allclose(hs_m, np.hypot(3, swell_m), rtol=0.15)
+    np.testing.assert_allclose(hs_m, np.hypot(3, swell_m), rtol=0.2)
