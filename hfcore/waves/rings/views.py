@@ -34,7 +34,7 @@ def ring_view(ring: Ring) -> StationView | None:
         bragg_bins=bragg_bins,
         centres=zero_bin + shift_hz / bin_hz + bragg_bins * np.array([-1, 1]),
         shift_bins=shift_hz / bin_hz,
-        width_bins=np.inf,  # hidden among the currents, so the fit starts from the widest core,
+        width_bins=np.inf,  # hidden among the currents, so the fit starts from the widest core
         span_bins=(min(shifts), max(shifts)),
     )
     if (bands := echo.bands()) is None:

@@ -23,6 +23,7 @@ from hfcore.waves.systems.posterior import (
 )
 from hfcore.waves.systems.priors import CENTRE, LEVEL
 from hfcore.waves.systems.solver import Fit
+from hfcore.wind import DB_PER_NEPER
 
 _HS, _SHORT, _LEVEL = 0, len(MEASURES), len(MEASURES) + 1  # as `measures_covariance` has them
 _SIDEBANDS_END_ETA = 2.0  # definition: noise further out cannot pass for the second order
@@ -83,7 +84,7 @@ def _lines(
         "beta": beta,
         "radial_velocity_m_s": narrow * radial_velocities_m_s(solution.unknowns, views),
         "radial_velocity_error_m_s": narrow * current_errors_m_s(model, solution, tried, beta),
-        "bragg_ratio_db": narrow * at.log_bragg_ratio[firsts] * 10 / np.log(10),
+        "bragg_ratio_db": narrow * at.log_bragg_ratio[firsts] * DB_PER_NEPER,
         "second_order_snr_db": np.array(list(map(_second_order_snr_db, views, fitted))),
     }
 

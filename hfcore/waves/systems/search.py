@@ -1,6 +1,7 @@
 """Finding the wave systems: the wind sea from the Bragg lines, then swell in what is left."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -62,9 +63,7 @@ def find_systems(model: CellModel) -> list[Fit]:
     """Return the sets of systems that were tried, best first, each `with_merit`."""
     model = with_tight_wings(model)
     whitening = model.whitening(SLACK)
-
-    def fitted(starts: list[Floats]) -> list[Fit]:
-        return [with_merit(model, model.fit(whitening, start, _TOLERANCE)) for start in starts]
+    fitted = partial(_fitted, model, whitening, tolerance=_TOLERANCE)
 
     def with_swell(so_far: Fit, most: int) -> list[Fit]:
         starts = swell_starts(model, whitening, so_far)[:most]
@@ -89,6 +88,12 @@ def find_systems(model: CellModel) -> list[Fit]:
     return sorted(_past_merged_lines(model, min(fits, key=_cost)) or fits, key=_cost)
 
 
+def _fitted(
+    model: CellModel, whitening: Whitening, starts: list[Floats], tolerance: float
+) -> list[Fit]:
+    return [with_merit(model, model.fit(whitening, start, tolerance)) for start in starts]
+
+
 def with_tight_wings(model: CellModel) -> CellModel:
     """Narrow the prior of wings that are even about a line, so that swell has the first claim."""
     priors = model.problem.priors.copy()
@@ -102,10 +107,7 @@ def _past_merged_lines(model: CellModel, found: Fit) -> list[Fit]:
     merged = [n for n, view in enumerate(model.views) if view.echo.saturation > MERGED_SATURATION]
     if not merged:
         return []
-    whitening = model.whitening(_MERGED_SLACK)
-
-    def fitted(starts: list[Floats], tolerance: float) -> list[Fit]:
-        return [with_merit(model, model.fit(whitening, start, tolerance)) for start in starts]
+    fitted = partial(_fitted, model, model.whitening(_MERGED_SLACK))
 
     def consider(starts: list[Floats]) -> None:
         rough = min(fitted(starts, _TOLERANCE), key=_cost, default=None)
