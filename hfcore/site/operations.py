@@ -1,8 +1,9 @@
 """Settings for where files live and when hours are made."""
 
 from string import Formatter
+from typing import Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from hfcore.site.section import Section
 
@@ -35,11 +36,22 @@ class Storage(Section):
     radials_ruv: bool = Field(
         default=False, description="Also publish each station's radials as a CODAR-format file."
     )
+    radials_for_network: bool = Field(
+        default=False,
+        description="Leave out of those files what HFRNet or the European node would misread: "
+        "suspect radials, and the `EACC` column.",
+    )
     single_writer: bool = Field(
         default=False,
         description="Promise that only one run at a time writes to `products`. "
         "An S3 store without conditional writes is refused otherwise.",
     )
+
+    @model_validator(mode="after")
+    def _check_radials(self) -> Self:
+        if self.radials_for_network and not self.radials_ruv:
+            raise ValueError("radials_for_network also needs radials_ruv = true")
+        return self
 
     @field_validator("layout")
     @classmethod
