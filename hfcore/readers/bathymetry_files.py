@@ -35,7 +35,7 @@ def bathymetry_grids(path: Path, box: Box) -> Iterator[Grids]:
         def scratch() -> Path:
             return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="seaecho-")))
 
-        plain = stack.enter_context(unpacked(path, lambda _: True))
+        plain = stack.enter_context(unpacked(path, lambda _: np.inf))
         projection = path.with_name(path.name.removesuffix(".gz")).with_suffix(".prj")
         if first_bytes(plain, len(ZIP_MAGIC)) == ZIP_MAGIC:
             plain = _extracted(plain, scratch())

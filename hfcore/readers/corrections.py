@@ -22,7 +22,9 @@ def corrected(recording: xr.Dataset, station: Station) -> xr.Dataset:
         recording = _doppler_mirrored(recording)
     if "longitude" in recording.coords:
         moves = corrections.moves_bearings or corrections.range_offset_m
-        return _points_moved(recording, station) if moves else recording
+        # A radial file's ranges and bearings start at its own origin, and not at the station.
+        is_polar = "radial" in recording.dims
+        return _points_moved(recording, station) if moves or is_polar else recording
     if corrections.moves_bearings and "bearing" in recording.coords:
         recording = _with(recording, bearing=true_bearing_deg(corrections, recording["bearing"]))
     if corrections.range_offset_m and "range" in recording.coords:

@@ -32,6 +32,10 @@ class FormatError(Exception):
     """Why a file cannot be used. The registry puts the file's name in front."""
 
 
+class AllFlagged(FormatError):
+    """The file is sound, and its own quality flags leave nothing of it."""
+
+
 @dataclass(frozen=True)
 class RecordingHeader:
     """What a recording says about itself.
@@ -94,6 +98,12 @@ def check_size(claimed_bytes: int) -> None:
             f"too large: it claims {claimed_bytes:,} bytes of data; "
             f"the size limit is {SIZE_LIMIT_BYTES:,}"
         )
+
+
+def check_limit(count: int, limit: int, things: str, advice: str = "") -> None:
+    """Refuse a file that has more of something than can be read quickly."""
+    if count > limit:
+        raise FormatError(f"too large: it has more than the limit of {limit:,} {things}{advice}")
 
 
 def check_complete(found_bytes: int, needed_bytes: int) -> None:

@@ -52,7 +52,7 @@ def open_netcdf(
         Passed to `xarray.open_dataset`.
     """
     with naming(name or str(path), error), ExitStack() as stack:
-        plain = stack.enter_context(unpacked(Path(path), is_netcdf))
+        plain = stack.enter_context(unpacked(Path(path), lambda s: math.inf if is_netcdf(s) else 0))
         dataset = stack.enter_context(opened(plain, will_load_all=False, **options)).copy()
         dataset.set_close(stack.pop_all().close)
         return dataset

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,18 @@ from pyproj.exceptions import ProjError
 from hfcore.geometry import near_longitude
 from hfcore.readers.gis import gis_library
 from hfcore.readers.lonlat_grid import AXES, Box, nodes_spanning
-from hfcore.readers.model import FormatError, check_size
+from hfcore.readers.model import FormatError, check_limit, check_size
 from hfcore.support.arrays import Floats, Integers
 
 _DRIVERS = {"GeoTIFF": "GTiff", "ESRI ASCII": "AAIGrid"}
 _TIFF_MAGICS = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 _ASCII_KEYS = (b"ncols", b"nrows", b"xllc", b"yllc", b"cellsize")
 _MOST_NODES = 2000  # along each side: a survey at 1 m is far finer than a radar's cell
+_MOST_BANDS = 32  # at _MOST_NODES these take 1 GB
+_MOST_PIXELS = 2_000_000_000  # to unpack around a site: about half a minute's work
+_MOST_PIXELS_A_BLOCK = 2**26  # a tile or strip is unpacked whole
+_FEWEST_COLUMNS_A_READ = 4096
+_COARSEN = "; save a coarser or smaller grid"
 _BYTES_PER_AXIS_NODE = 64  # in memory, while an axis is searched
 _SAME_DATUM_DEG = 5e-5  # about 5 m
 
@@ -49,6 +55,7 @@ def bands_around(
 
 
 def _bands(raster: Any, box: Box) -> tuple[dict[str, xr.DataArray], Transformer | None]:
+    check_limit(raster.count, _MOST_BANDS, "bands", "; save the one of depths by itself")
     colours = {meaning.name for meaning in raster.colorinterp}
     if colours & {"red", "palette"} or (raster.count >= 3 and raster.dtypes[0] == "uint8"):
         raise FormatError("it is a coloured picture, not depths; get the grid of data")
@@ -76,8 +83,10 @@ def _bands(raster: Any, box: Box) -> tuple[dict[str, xr.DataArray], Transformer 
     for k, values in enumerate(_pixels(raster, rows, columns)):
         name = raster.descriptions[k] or f"Band{k + 1}"
         attributes = raster.tags(k + 1) | _vertical(raster.units[k], crs)
+        values *= raster.scales[k]
+        values += raster.offsets[k]
         bands[name] = xr.DataArray(
-            values * raster.scales[k] + raster.offsets[k],
+            values,
             dict(zip(dims, (y[rows], x[columns]), strict=True)),
             dims,
             name,
@@ -111,11 +120,22 @@ def _thinned(indices: Integers) -> Integers:
 
 
 def _pixels(raster: Any, rows: Integers, columns: Integers) -> Floats:
-    """Read row by row from the top, as text must be read, and so hold little of a large file."""
-    first, after = int(columns.min()), int(columns.max()) + 1
-    check_size(8 * raster.count * (rows.size * columns.size + after - first))
+    """Read block by block from the top, as text must be read, and so hold little at a time."""
+    height, width = raster.block_shapes[0]
+    block = raster.count * height * width
+    check_limit(block, _MOST_PIXELS_A_BLOCK, "pixels in one block", "; save it in smaller tiles")
+    blocks = np.unique(rows // height).size * (np.ptp(columns // width) + 1)
+    check_limit(block * int(blocks), _MOST_PIXELS, "pixels around the site", _COARSEN)
     values = np.empty((raster.count, rows.size, columns.size))
-    for k in np.argsort(rows):
-        row = raster.read(window=((rows[k], rows[k] + 1), (first, after)), masked=True)
-        values[:, k] = row[:, 0, columns - first].astype(float).filled(np.nan)
+    strips = _groups(columns, width * math.ceil(_FEWEST_COLUMNS_A_READ / width))
+    for down, across in product(_groups(rows, height), strips):
+        y, x = rows[down, None], columns[across]
+        window = (y.min(), y.max() + 1), (x.min(), x.max() + 1)
+        part = raster.read(window=window, masked=True)[:, y - y.min(), x - x.min()]
+        values[:, down[:, None], across] = part.astype(float).filled(np.nan)
     return values
+
+
+def _groups(indices: Integers, size: int) -> list[Integers]:
+    """Where the indices of each block stand, from the file's first block to its last."""
+    return [np.flatnonzero(indices // size == block) for block in np.unique(indices // size)]

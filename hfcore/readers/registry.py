@@ -10,9 +10,9 @@ import xarray as xr
 
 from hfcore.errors import RecordingError
 from hfcore.geometry import WGS84
-from hfcore.readers import lluv, native
+from hfcore.readers import ctf, lluv, native
 from hfcore.readers.corrections import corrected
-from hfcore.readers.files import first_bytes, naming, unpacked
+from hfcore.readers.files import first_bytes, naming, other_kind, unpacked
 from hfcore.readers.model import (
     POSITION_TOLERANCE_M,
     RECOGNISED_WITHIN_BYTES,
@@ -115,7 +115,11 @@ def _recognised(
     def reader_of(start: bytes) -> Reader | None:
         return next((reader for reader in READERS if reader.recognises(start, station)), None)
 
-    with naming(name, RecordingError), unpacked(path, lambda s: bool(reader_of(s))) as plain:
+    def wanted_bytes(start: bytes) -> float:
+        reader = reader_of(start)
+        return 0 if reader is None else ctf.LARGEST_BYTES if reader is lluv else np.inf
+
+    with naming(name, RecordingError), unpacked(path, wanted_bytes) as plain:
         start = first_bytes(plain, RECOGNISED_WITHIN_BYTES)
         reader = reader_of(start)
         if reader is None:
@@ -131,6 +135,10 @@ def _recognised(
 def _why_unknown(start: bytes) -> str:
     if code := kind_code(start):
         return why_unread(code)
+    if ctf.file_type(start):
+        return "not a recording: it holds a SeaSonde's waves, for `seaecho validate`"
+    if kind := other_kind(start):
+        return f"not a recording: it is {kind}"
     return "not a recording: its content is neither NetCDF nor a WERA, SeaSonde or LLUV file"
 
 

@@ -8,7 +8,7 @@ import xarray as xr
 
 from hfcore.errors import RecordingError
 from hfcore.geometry import bearing_and_range
-from hfcore.readers import lluv
+from hfcore.readers import ctf, lluv
 from hfcore.readers.files import first_bytes, naming, unpacked
 from hfcore.readers.model import RECOGNISED_WITHIN_BYTES, FormatError
 from hfcore.readers.registry import Reader, is_from_station
@@ -20,7 +20,7 @@ _READERS: tuple[Reader, ...] = (lluv, crad)
 
 def is_radial_file(path: Path) -> bool:
     """Say whether a file starts as an LLUV or a ``.crad`` file does, gzipped or not."""
-    with suppress(FormatError, OSError), unpacked(path, lambda _: False) as plain:
+    with suppress(FormatError, OSError), unpacked(path, lambda _: 0) as plain:
         return _reader_of(first_bytes(plain, RECOGNISED_WITHIN_BYTES)) is not None
     return False
 
@@ -41,7 +41,7 @@ def read_vendor_radials(path: Path, stations: Sequence[Station]) -> xr.Dataset:
         If the file is bad, or none of the stations made it.
     """
     name = str(path)
-    with naming(name, RecordingError), unpacked(path, lambda s: bool(_reader_of(s))) as plain:
+    with naming(name, RecordingError), unpacked(path, lambda _: ctf.LARGEST_BYTES) as plain:
         reader = _reader_of(first_bytes(plain, RECOGNISED_WITHIN_BYTES))
         if reader is None:
             raise FormatError("it is neither an LLUV (.ruv) nor a WERA .crad file of radials")

@@ -24,6 +24,7 @@ _JAPANESE = re.compile(
     rb"(?:[\x81-\x9f][\x40-\xfc]){2}|[\x81-\x90\x98-\x9f][\x80-\xfc]|[\x81\x8d\x8f\x90\x9d]"
 )
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+_LARGEST_BYTES = 200_000_000  # as GeoJSON, this takes about 2 GB of memory
 _SAME_IN_WINDOWS_CODE_PAGES = set("\xa0°±µ·©®§«»‘’“”–—…•")
 
 
@@ -46,19 +47,25 @@ def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     Raises
     ------
     SiteError
-        If the file cannot be read, is not text, or its encoding cannot be told.
+        If the file cannot be read, is over 200 MB or not text, or its encoding cannot be told.
     """
+    return decode_text(read_bytes(path), str(path), encoding)
+
+
+def read_bytes(path: str | PathLike[str], limit_bytes: int = _LARGEST_BYTES) -> bytes:
+    """Read a file whole, or raise ``SiteError`` if it is unreadable or beyond the limit."""
     try:
-        content = Path(path).read_bytes()
+        if Path(path).stat().st_size <= limit_bytes:
+            return Path(path).read_bytes()
     except OSError as error:
         raise SiteError(f"{path}: {error.strerror or error}") from error
-    return decode_text(content, str(path), encoding)
+    raise SiteError(f"{path}: too large: it has more than the limit of {limit_bytes:,} bytes")
 
 
 def decode_text(content: bytes, name: str, encoding: str | None = None) -> str:
     """Decode bytes as :func:`read_text` does. Errors call them `name`."""
-    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
-    codec = marked or encoding or _utf16_byte_order(content) or _unmarked_encoding(content, name)
+    codec = _marked(content) or encoding or _utf16_byte_order(content)
+    codec = codec or _unmarked_encoding(content, name)
     try:
         text = content.decode(codec)
     except LookupError:
@@ -68,7 +75,23 @@ def decode_text(content: bytes, name: str, encoding: str | None = None) -> str:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # old editors pad, or end with Ctrl-Z
     if "\x00" in text:
         raise SiteError(f"{name}: this is a binary file, not text")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    return _with_plain_line_ends(text)
+
+
+def decode_loosely(content: bytes) -> str:
+    """Decode a file, or its start, in which only remarks go beyond ASCII. This never fails."""
+    codec = _marked(content) or _utf16_byte_order(content[:4096])
+    text = content.decode(codec or ("utf-8" if _decodes(content, "utf-8") else "cp1252"), "replace")
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a").replace("\N{MINUS SIGN}", "-")
+    return _with_plain_line_ends(text)
+
+
+def _with_plain_line_ends(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked(content: bytes) -> str | None:
+    return next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
 
 
 def _utf16_byte_order(content: bytes) -> str | None:

@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from hfcore.geometry import WGS84
 
@@ -114,6 +115,16 @@ def ruv_text(current=(0.2, -0.3), station="S", time=NOON, step_deg=5, **keys):
     lines = [f"%{key}: {value}" for key, value in keys.items() if value is not None]
     second = ["%TableType: rads rad1", "%TableStart: 2", "%  1 2 3", "%TableEnd: 2"]
     return "\n".join([*lines, "%TableStart:", "%% cm/s", *rows, "%TableEnd:", *second, "%End:\n"])
+
+
+def with_columns(text, **columns):
+    """Set or add columns of a radial file. Each is a function of the table, or values."""
+    head, _, rest = text.partition("%% cm/s\n")
+    rows, end, tail = rest.partition("\n%TableEnd:")
+    codes = head.partition("%TableColumnTypes: ")[2].partition("\n")[0]
+    table = pd.DataFrame(np.loadtxt(rows.split("\n")), columns=codes.split()).assign(**columns)
+    rows = table.to_csv(sep=" ", header=False, index=False, lineterminator="\n").rstrip()
+    return f"{head.replace(codes, ' '.join(table))}%% cm/s\n{rows}{end}{tail}"
 
 
 def write_toy_site(folder, *, compact="", radials="", more=""):

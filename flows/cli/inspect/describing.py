@@ -134,6 +134,8 @@ def _radial_facts(recording: xr.Dataset) -> Iterator[Fact]:
     velocity, range_km = recording["velocity"].values, recording["range"].values / 1000
     yield "Radials", f"{velocity.size} usable, {range_km.min():.1f} to {range_km.max():.1f} km out"
     yield "Velocities", f"{velocity.min():.2f} to {velocity.max():.2f} m/s towards the station"
+    flagged, unreadable = (recording.attrs[f"rows_{kind}"] for kind in ("flagged", "unreadable"))
+    yield "Rows left out", f"{flagged} flagged, {unreadable} without a sound position or velocity"
     if "pattern" in recording.attrs:
         yield "Antenna pattern", recording.attrs["pattern"]
 

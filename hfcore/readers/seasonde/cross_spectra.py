@@ -37,7 +37,7 @@ _BYTES_IN_MEMORY = 128  # for each bin while it is read: its rows, and the matri
 @dataclass(frozen=True)
 class _Header:
     version: int
-    middle: datetime
+    stamp: datetime
     data_at: int
     is_averaged: bool
     site_code: str
@@ -73,8 +73,9 @@ def read_header(path: Path, name: str, station: Station | None) -> RecordingHead
     latitude, longitude = _position(blocks.get(b"LOCA", b""))
     one_spectrum_s = header.bins / header.sweep_rate_hz
     duration_s = max(60.0 * header.minutes * header.is_averaged, one_spectrum_s)
-    middle = header.middle - _utc_offset(header.middle, blocks.get(b"ZONE", b""), station)
-    start = middle - timedelta(seconds=min(duration_s, 1e6) / 2)
+    stamp = header.stamp - _utc_offset(header.stamp, blocks.get(b"ZONE", b""), station)
+    # An averaged file is stamped at its middle, and an unaveraged one at its start.
+    start = stamp - timedelta(seconds=min(duration_s, 1e6) / 2 if header.is_averaged else 0)
     return RecordingHeader(
         format=FORMAT,
         kind="cross_spectra",
@@ -140,7 +141,7 @@ def _parse(path: Path) -> _Header:
             raise FormatError(f"its SeaSonde header gives no usable {meaning}")
     header = _Header(
         version=version,
-        middle=EPOCH + timedelta(seconds=seconds),
+        stamp=EPOCH + timedelta(seconds=seconds),
         data_at=following + 10,
         is_averaged=kind == AVERAGED,
         site_code="".join(c for c in code.decode("latin-1") if c.isprintable()).strip(),

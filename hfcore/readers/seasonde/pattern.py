@@ -1,7 +1,8 @@
 """SeaSonde antenna patterns, measured or ideal, and the phases that go with an ideal one."""
 
-import os
+import logging
 import re
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,21 +11,28 @@ import xarray as xr
 from hfcore.errors import SiteError
 from hfcore.geometry import WGS84, true_bearing_deg
 from hfcore.readers.files import naming
-from hfcore.readers.model import POSITION_TOLERANCE_M, FormatError
+from hfcore.readers.model import POSITION_TOLERANCE_M, FormatError, check_limit
 from hfcore.site.station import Station
-from hfcore.support.arrays import Floats
-from hfcore.support.text import read_text
+from hfcore.support.arrays import Complexes, Floats
+from hfcore.support.text import decode_loosely, read_bytes
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _BLOCKS = 9  # angles; then for each loop: real part, its quality, imaginary part, its quality
 _FEWEST_ANGLES = 5
+_MOST_ANGLES = 3601  # tenths of a degree, which take half a megabyte
+_LARGEST_FILE_BYTES = 1_000_000
+_LONGEST_WORD = 100
 _IDEAL_WITHIN = 0.01
 _LARGEST_RESPONSE = 1e4
-_LARGEST_FILE_BYTES = 2**24  # a pattern in tenths of a degree has half a megabyte
+
+_log = logging.getLogger(__name__)
 
 
 def read_pattern(path: str | Path) -> xr.Dataset:
-    """Read a ``MeasPattern.txt`` or ``IdealPattern.txt`` as it stands.
+    """Read a ``MeasPattern.txt`` or ``IdealPattern.txt``.
+
+    An ideal pattern that was turned or distorted is returned as the plain one, with its angles
+    counted from loop 1 and no antenna bearing.
 
     Returns
     -------
@@ -48,10 +56,21 @@ def read_pattern(path: str | Path) -> xr.Dataset:
         loops = blocks[[1, 5]] + 1j * blocks[[3, 7]]
         if not np.ptp(np.abs(loops), axis=1).all():
             raise FormatError("a loop has the same response at every angle")
-        ideal = np.array([np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))])
-        attrs = {"ideal": int(np.abs(loops - ideal).max() < _IDEAL_WITHIN), **_stated(footer)}
+        # Cables and preamplifiers shift a real loop's phase. Only a computed pattern has none.
+        is_ideal = np.abs(loops.imag).max() < _IDEAL_WITHIN * np.abs(loops).max()
+        attrs = {"ideal": int(is_ideal), **_stated(footer)}
+    if is_ideal and np.abs(loops - _plain_loops(angle_deg)).max() >= _IDEAL_WITHIN:
+        along, across = np.linalg.lstsq(_plain_loops(angle_deg).real.T, loops[0].real)[0]
+        if turn_deg := round(np.degrees(np.arctan2(across, along)), 1):
+            attrs.pop("antenna_bearing_deg", None)  # it is not that of loop 1
+        angle_deg = angle_deg - turn_deg
+        loops = _plain_loops(angle_deg)
     response = np.vstack([loops, np.ones(angle_deg.size)]).T
     return xr.Dataset({"response": (("angle", "antenna"), response)}, {"angle": angle_deg}, attrs)
+
+
+def _plain_loops(angle_deg: Floats) -> Complexes:
+    return np.array([np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))], complex)
 
 
 def read_phases(path: str | Path) -> tuple[float, float]:
@@ -101,12 +120,20 @@ def antenna_response(station: Station) -> xr.DataArray:
                 f"(the radar's Phases.txt) or seasonde.phases_deg for station {station.id!r}"
             )
         response = response * np.exp(1j * np.radians([*phases_deg, 0]))
+    elif settings.phases or settings.phases_deg:
+        _warn_of_unused_phases(path, station.id, "phases" if settings.phases else "phases_deg")
     true_deg = true_bearing_deg(station.corrections, bearing_deg - pattern["angle"].values)
     true_deg = np.round(true_deg, 6) % 360
     true_deg, rows = np.unique(true_deg, return_index=True)
     return xr.DataArray(
         response[rows], {"bearing": true_deg}, ("bearing", "antenna"), attrs={"ideal": is_ideal}
     )
+
+
+@cache  # the pattern is read again for every recording
+def _warn_of_unused_phases(path: Path, station_id: str, key: str) -> None:
+    message = "%s is a measured pattern, with its own phases: seasonde.%s of station %r is not used"
+    _log.warning(message, path, key, station_id)
 
 
 def _check_position(pattern: xr.Dataset, station: Station) -> None:
@@ -122,14 +149,7 @@ def _check_position(pattern: xr.Dataset, station: Station) -> None:
 
 
 def _lines(path: str | Path) -> list[str]:
-    """Only remarks go beyond ASCII, so an unknown encoding does no harm."""
-    if os.path.isfile(path) and os.path.getsize(path) > _LARGEST_FILE_BYTES:
-        raise SiteError(f"{path}: too large to be an antenna pattern or the loops' phases")
-    try:
-        text = read_text(path, "utf-8")
-    except SiteError:
-        text = read_text(path, "latin-1")
-    return text.replace("\N{MINUS SIGN}", "-").split("\n")
+    return decode_loosely(read_bytes(path, _LARGEST_FILE_BYTES)).split("\n")
 
 
 def _numbers(text: str) -> list[float] | None:
@@ -144,15 +164,20 @@ def _blocks(lines: list[str]) -> tuple[Floats, list[str]]:
     """The nine blocks of numbers, and the lines after them."""
     values: list[float] = []
     for number, line in enumerate(lines, 1):
-        row = _numbers(line.partition("!")[0])
+        if not (words := line.partition("!")[0].split()):
+            continue
+        row = _numbers(" ".join(words))
+        if values:
+            check_limit(max(map(len, words)), _LONGEST_WORD, f"characters a number (line {number})")
         if row is None and values:
             raise FormatError(f"line {number} should hold only numbers: {line.strip()!r:.60}")
-        if row is None or (row and not values and (row[0] % 1 or row[0] < _FEWEST_ANGLES)):
+        if row is None or (not values and (row[0] % 1 or row[0] < _FEWEST_ANGLES)):
             raise FormatError("not an antenna pattern: it should begin with its number of angles")
-        if values and row and "!" in line:
+        if values and "!" in line:
             break
         values += row
-        if values and len(values) == 1 + _BLOCKS * values[0]:
+        check_limit(int(values[0]), _MOST_ANGLES, "angles")
+        if len(values) == 1 + _BLOCKS * values[0]:
             return np.reshape(values[1:], (_BLOCKS, -1)), lines[number:]
     if not values:
         raise FormatError("the file is empty")

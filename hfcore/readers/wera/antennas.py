@@ -10,10 +10,11 @@ from hfcore.errors import SiteError
 from hfcore.geometry import near_longitude, turn_deg
 from hfcore.readers.files import naming
 from hfcore.readers.model import FormatError
-from hfcore.support.text import read_text
+from hfcore.support.text import decode_text, read_bytes
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _LONGEST_ARRAY_DEG = 0.05
+_LARGEST_FILE_BYTES = 50_000  # a thousand antennas
 
 
 def read_antennas(path: str | Path) -> xr.Dataset:
@@ -29,7 +30,7 @@ def read_antennas(path: str | Path) -> xr.Dataset:
     SiteError
         Naming the file and the cause.
     """
-    text = read_text(Path(path))
+    text = decode_text(read_bytes(path, _LARGEST_FILE_BYTES), str(path))
     with naming(str(path), SiteError):
         table = _table(text)
         latitude, longitude = table[:, 1], near_longitude(table[:, 2], 0)

@@ -1,21 +1,28 @@
 """Read a buoy's record, choosing the reader by the file's content."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import xarray as xr
 
 from hfcore.errors import BuoyFileError
-from hfcore.readers import open_netcdf
+from hfcore.readers import ctf, open_netcdf
 from hfcore.readers.files import first_bytes, naming, unpacked
+from hfcore.readers.model import RECOGNISED_WITHIN_BYTES
 from hfcore.readers.netcdf import is_netcdf, library_errors
 from hfcore.support.text import decode_text
 from hfcore.validation.buoy_files.netcdf import parse_netcdf_buoy
 from hfcore.validation.buoy_files.text import parse_text_buoy
 from hfcore.validation.buoy_files.times import parse_zone
+from hfcore.validation.buoy_files.wls import parse_wls
 
 TABLE_LIMIT_BYTES = 50_000_000  # ten years of NDBC's ten-minute rows
 _WORKBOOK_MAGICS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def _wanted_bytes(start: bytes) -> float:
+    return math.inf if is_netcdf(start) else TABLE_LIMIT_BYTES
 
 
 def read_buoy(
@@ -28,7 +35,7 @@ def read_buoy(
     encoding: str | None = None,
     good_flags: Sequence[str] = (),
 ) -> xr.Dataset:
-    """Read CSV, NDBC standard meteorological text or CF NetCDF, gzipped or not.
+    """Read CSV, NDBC standard meteorological text, CF NetCDF or a SeaSonde's waves, gzipped or not.
 
     Parameters
     ----------
@@ -62,8 +69,8 @@ def read_buoy(
     """
     name, chosen = str(path), columns or {}
     zone = parse_zone(timezone) if timezone else None
-    with naming(name, BuoyFileError), unpacked(Path(path), is_netcdf, TABLE_LIMIT_BYTES) as plain:
-        start = first_bytes(plain, 8)
+    with naming(name, BuoyFileError), unpacked(Path(path), _wanted_bytes) as plain:
+        start = first_bytes(plain, RECOGNISED_WITHIN_BYTES)
         if start.startswith(_WORKBOOK_MAGICS):
             raise BuoyFileError(f"{name}: this is a workbook or an archive; save the table as CSV")
         if is_netcdf(start):
@@ -72,6 +79,8 @@ def read_buoy(
                 return parse_netcdf_buoy(
                     dataset, name, columns=chosen, zone=zone, missing=missing, good_flags=good_flags
                 )
+        if ctf.file_type(start) == "wvmd":
+            return parse_wls(plain, name, columns=chosen, missing=missing, good_flags=good_flags)
         if plain.stat().st_size > TABLE_LIMIT_BYTES:
             raise BuoyFileError(
                 f"{name}: too large: the size limit for a table is {TABLE_LIMIT_BYTES / 1e6:g} MB; "

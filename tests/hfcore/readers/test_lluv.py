@@ -69,7 +69,7 @@ def test_the_site_file_may_give_the_frequency():
         (TEXT.replace("rdls", "tots"), "not radials"),
         (TEXT.replace("Rows: 36", "Rows: 37"), "36 rows, not 37"),
         (TEXT.replace("VELO", "VELX"), "lack VELO"),
-        (TEXT.replace(" 0 999", " 999", 1), "row 1"),
+        (TEXT.replace(" 0 999", " 999", 4), "row 4"),
         (TEXT.replace(" 0 999", " 1 999"), "no data"),
         (TEXT.replace("-0.08 0.0", "-0.08 0.5"), "do not point at"),
         (TEXT.replace('"UTC" +0.000 0', '"EST"'), "no offset"),

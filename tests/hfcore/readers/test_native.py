@@ -158,7 +158,8 @@ def test_faults_are_named(path, change, cause):
     [
         (b"", "empty"),
         (gzip.compress(b"", mtime=0), "empty"),
-        (b"<html>", "neither NetCDF"),
+        (b"<html>", "a web page"),
+        (b"notes", "neither NetCDF"),
         (None, "read"),
     ],
 )

@@ -40,7 +40,8 @@ def test_cross_spectra_of_each_version(version, kind, duration_s):
     assert recording["range"].values.tolist() == [2000, 4000]
     assert recording.radar_frequency_hz == pytest.approx(13.5e6)
     assert recording.duration_s == duration_s
-    assert read_header(path).middles == np.datetime64(files.NOON)
+    header = read_header(path)
+    assert (header.middles if kind == 2 else header.starts) == np.datetime64(files.NOON)
 
 
 def test_a_local_clock_is_turned_to_utc():
@@ -149,3 +150,44 @@ def test_what_the_native_format_cannot_hold_is_not_written():
         with pytest.raises(ArgumentError, match="cannot hold"):
             write_recording(read_recording(saved(content)), "native.nc")
     assert not Path("native.nc").exists()
+
+
+@pytest.mark.parametrize(
+    "loops",
+    [
+        lambda angle_deg: files.ideal_response(angle_deg - 86),
+        lambda angle_deg: files.ideal_response(angle_deg + 30) * [1.2, 0.8, 1],
+        lambda angle_deg: files.ideal_response(angle_deg - 20) + np.array([0, 0.2, 0]),
+    ],
+    ids=["turned", "unequal", "distorted"],
+)
+def test_an_ideal_pattern_that_was_changed_is_the_plain_one(loops):
+    path, settings = saved(files.pattern_text(loops, 86)), {"phases_deg": (90, -40)}
+    with pytest.raises(SiteError, match="antenna_bearing_deg"):
+        antenna_response(station(antenna_pattern=path, seasonde=settings))
+    settings["antenna_bearing_deg"] = 128
+    response = antenna_response(station(antenna_pattern=path, seasonde=settings))
+    expected = files.ideal_response(128 - response.bearing.values)
+    np.testing.assert_allclose(response, expected * np.exp(1j * np.radians([90, -40, 0])))
+    assert response.ideal
+
+
+def test_phases_that_a_measured_pattern_does_not_need_get_one_warning(tmp_path, caplog):
+    path = saved(files.pattern_text(), tmp_path / "pattern")
+    for _ in range(2):
+        antenna_response(station(antenna_pattern=path, seasonde={"phases_deg": (10, 20)}))
+    assert caplog.text.count("seasonde.phases_deg of station 'S' is not used") == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [("360\n" + "1" * 60_000 + "x", "100 characters"), ("100000\n1 2 3", "3,601 angles")],
+    ids=["digits", "angles"],
+)
+def test_oversized_patterns_are_refused_at_a_stated_limit(text, limit):
+    with pytest.raises(SiteError, match=f"too large: .* limit of {limit}"):
+        read_pattern(saved(text))
+
+
+def test_a_pattern_in_utf16_without_a_mark():
+    assert read_pattern(saved(files.pattern_text().encode("utf-16-le"))).antenna_bearing_deg == 90
