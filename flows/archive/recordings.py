@@ -1,6 +1,7 @@
 """Which recordings belong to a product time. Folders narrow the search and headers decide."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -60,6 +61,20 @@ class _Placed:
     """The file's, or none if its header is to be tried again."""
 
 
+class _Folder:
+    """A folder's files by time, so that an hour costs no more where the folder holds a year."""
+
+    def __init__(self, files: list[_Placed]) -> None:
+        self.files = files
+        self.strays = [p.finding for p in files if not p.moments and isinstance(p.finding, Refusal)]
+        self._by_time = sorted((moment, k) for k, p in enumerate(files) for moment in p.moments)
+
+    def between(self, start: datetime, end: datetime) -> list[_Placed]:
+        """Return the files with a moment from ``start`` up to, but not at, ``end``."""
+        first, after = (bisect_left(self._by_time, (moment,)) for moment in (start, end))
+        return [self.files[k] for k in sorted({k for _, k in self._by_time[first:after]})]
+
+
 class RecordingFinder:
     """Finds the files of one hour after another, listing each folder once."""
 
@@ -78,11 +93,10 @@ class RecordingFinder:
         found = HourFiles(hour)
         for station in self._stations():
             for folder in layout.folders_to_search(self._site, station.id if station else "", hour):
-                for placed in self._contents(folder, station):
-                    if not placed.moments and isinstance(placed.finding, Refusal):
-                        found.strays.append(placed.finding)
-                    elif any(start <= moment < end for moment in placed.moments):
-                        _add(found, placed)
+                contents = self._contents(folder, station)
+                found.strays += contents.strays
+                for placed in contents.between(start, end):
+                    _add(found, placed)
         found.recordings.sort(key=lambda r: (r.station, r.middles, len(r.file.key), r.file.key))
         return found
 
@@ -97,7 +111,7 @@ class RecordingFinder:
                 if span:
                     yield span[0] - reach, span[1] + reach
                     continue
-                for placed in self._contents(folder, station):
+                for placed in self._contents(folder, station).files:
                     moments = (m for m in placed.moments if period[0] <= m <= period[1])
                     yield from ((m - half_window, m + half_window) for m in moments)
 
@@ -110,10 +124,7 @@ class RecordingFinder:
             pattern = pattern.replace(r"\{station\}", re.escape(station.id) if station else "")
             own = {match[0] for folder in folders if (match := re.match(pattern, folder))}
             for folder in sorted(own, reverse=True):
-                sound = [
-                    placed for placed in self._contents(folder, station) if _is_recording(placed)
-                ]
-                if sound:
+                if sound := list(filter(_is_recording, self._contents(folder, station).files)):
                     latest.append(max(placed.moments[len(placed.moments) // 2] for placed in sound))
                     break
         return times.nearest_hour(self._site.schedule, max(latest)) if latest else None
@@ -133,14 +144,14 @@ class RecordingFinder:
             elif not _SYSTEM_NAME.fullmatch(name) and fnmatchcase(name.casefold(), pattern):
                 yield file
 
-    def _read_folder(self, folder: str, station: Station | None) -> list[_Placed]:
+    def _read_folder(self, folder: str, station: Station | None) -> _Folder:
         files = list(self._list(folder))
         arrived = [file for file in files if not _UPLOAD_NAME.fullmatch(_name(file))]
         headers = read_headers(self._site, self._store, folder, arrived, station)
         uploading = Header(version="", problem="still uploading: it has a temporary name")
         pairs = ((file, headers.get(file.key, uploading)) for file in files)
         placed = (_place(file, head, station) for file, head in pairs if not head.receive_only)
-        return [self._unless_misfiled(item, folder) for item in placed]
+        return _Folder([self._unless_misfiled(item, folder) for item in placed])
 
     def _unless_misfiled(self, placed: _Placed, folder: str) -> _Placed:
         """Turn a recording that its own hour would never find into a stray, which gets named."""

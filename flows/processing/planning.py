@@ -68,7 +68,7 @@ class Planner:
         self._products = open_store(site.storage.products)
         self._recorded_on = lru_cache(maxsize=2)(self._list_records)
         self._on_stray = on_stray
-        self._strays_met: set[Refusal] = set()
+        self._strays_met: list[Refusal] = []
         self._recipe = site_recipe(site)
 
     def plan(self, hour: datetime, *, may_estimate: bool = False) -> Step:
@@ -112,10 +112,11 @@ class Planner:
 
     def _plan(self, hour: datetime, may_estimate: bool) -> Step:
         files = self._finder.find(hour)
-        for stray in files.strays:
-            if self._on_stray and stray not in self._strays_met:
+        if self._on_stray and files.strays != self._strays_met:  # an undated folder's stay the same
+            met = set(self._strays_met)
+            for stray in (stray for stray in files.strays if stray not in met):
                 self._on_stray(stray)
-        self._strays_met = set(files.strays)
+        self._strays_met = files.strays
         return self._decide(files, may_estimate)
 
     def _decide(self, files: HourFiles, may_estimate: bool) -> Step:
