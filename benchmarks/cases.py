@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from flows.processing.hour import make_hour
 from flows.sites import open_site
+from tests.support.making import make_hour
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ def main() -> None:
             site = load_site(simulated_site(Path(scratch), scene, 20, seed))
             paths = Path(site.storage.recordings).iterdir()
             spectra = [pipeline.recording_spectra(path, site, "AAA") for path in paths]
-            hour = Hour(site, pipeline.station_spectra(site, spectra))
+            hour = Hour(site, spectra)
         radials = current_map(hour, np.zeros(np.prod(site.grid.shape), bool)).isel(station=0)
         u, v = scene.current_at(*cell_positions(site.grid), np.array(FIRST_HOUR))
         towards = np.radians(radials.radial_direction)

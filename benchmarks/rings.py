@@ -17,7 +17,7 @@ from hfcore.physics.dispersion import bragg_frequency_hz
 from hfcore.simulation import WaveSystem, sea_parameters
 from hfcore.waves import invert_waves
 from hfcore.waves.grid import DIRECTION_DEG, FREQUENCY_HZ
-from hfcore.waves.rings.ratios import ring_ratios
+from hfcore.waves.rings.cells import RingViews
 from hfcore.wind import fit_wind
 
 _SEEDS = range(1000, 1036)  # not the ones that the method was developed on
@@ -48,8 +48,8 @@ def _trial(seed: int, buoy: BuoyRecord | None) -> list[dict[str, float]]:
     rows = []
     for count in (1, 2):
         waves = invert_waves(stations[:count], DEPTH_M).isel(cell=0)
-        at_cell = np.array([DEPTH_M]), np.array([True])
-        ratios = [ring for one in stations[:count] for ring in ring_ratios(one, *at_cell)]
+        views = [RingViews(one, np.array([DEPTH_M])) for one in stations[:count]]
+        ratios = [ring for view in views for ring in view.ratios(np.array([True]))]
         wind = fit_wind(np.full((1, 1), np.nan), np.zeros((1, 1)), rings=ratios)
         found = waves.efth.sel(freq=_BAND_HZ).values
         row = {"rings": count, "correlation": np.corrcoef(found.ravel(), efth.ravel())[0, 1]}

@@ -9,21 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from flows import times
-from flows.archive.records import Refusal, check_tree
+from flows.archive.records import Refusal
 from flows.orchestration.connection import prefect_server
 from flows.orchestration.run import Run
 from flows.processing.planning import Policy
 from flows.processing.results import HourResult, HoursFailed, Listener, Tally
-from flows.sites import open_site
-from flows.storage import open_store
+from flows.sites import check_storage, open_site
 from hfcore.errors import ArgumentError
 from hfcore.site import Site
-
-
-def check_storage(site: Site) -> None:
-    """Refuse, before anything slow starts, locations that are absent or hold another grid."""
-    open_store(site.storage.recordings).check_exists()
-    check_tree(site, open_store(site.storage.products))
 
 
 def _unheard(result: HourResult) -> None:

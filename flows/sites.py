@@ -1,8 +1,9 @@
-"""Site files with their storage locations overridden."""
+"""A site file and its storage locations."""
 
 from pathlib import Path
 
-from flows.storage import absolute_location
+from flows.archive.records import check_tree
+from flows.storage import absolute_location, open_store
 from hfcore.site import Site, load_site
 
 
@@ -17,3 +18,9 @@ def open_site(
         for name, location in given.items()
     }
     return site.model_copy(update={"storage": site.storage.model_copy(update=locations)})
+
+
+def check_storage(site: Site) -> None:
+    """Refuse, before anything slow starts, locations that are absent or hold another grid."""
+    open_store(site.storage.recordings).check_exists()
+    check_tree(site, open_store(site.storage.products))

@@ -7,18 +7,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from hfcore.doppler import cell_spectra, combine_spectra
-from hfcore.errors import RecordingError, SiteError
+from hfcore.doppler.cells.recording import Window
+from hfcore.errors import RecordingError
 from hfcore.hourly.antennas import antenna_map
 from hfcore.hourly.currents import current_map
-from hfcore.hourly.high_seas import with_fitted_lines
+from hfcore.hourly.fits import fit_hour
 from hfcore.hourly.hour import Hour
 from hfcore.hourly.noise_profiles import noise_map
-from hfcore.hourly.station_notes import station_notes
 from hfcore.hourly.waves import wave_map
 from hfcore.hourly.wind import wind_map
-from hfcore.masks import site_map
-from hfcore.masks.rings import with_ring_sea
 from hfcore.products import (
     ALGORITHM_VERSION,
     InputRecord,
@@ -29,16 +26,24 @@ from hfcore.products import (
 from hfcore.readers import read_recording
 from hfcore.site import Site
 from hfcore.site.station import Station
+from hfcore.stations import kind_of, station_hours, station_named
 
 __all__ = [
     "ALGORITHM_VERSION",
+    "hour_products",
     "make_products",
+    "measure",
     "needs_previous_hour",
     "recording_spectra",
     "settings_digest",
     "station_spectra",
     "summarise",
 ]
+
+_PROMISED = {
+    "power": ("cell", "doppler"),
+    **dict.fromkeys(["dof", "bragg_ratio_db", "bragg_snr_db", "weak_bragg_snr_db"], ("cell",)),
+}
 
 
 def recording_spectra(
@@ -63,21 +68,28 @@ def recording_spectra(
     RecordingError
         If the recording cannot be used.
     """
-    station = _station(site, station_id)
-    recording = read_recording(Path(path), station, name=name)
-    return cell_spectra(recording, site, station, site_map(site), window=window)
+    station = station_named(site, station_id)
+    measurement = measure(read_recording(Path(path), station, name=name), site, station, window)
+    return station_spectra(site, [measurement])[0]
 
 
 def station_spectra(site: Site, spectra: Sequence[xr.Dataset]) -> list[xr.Dataset]:
     """Combine an hour's spectra into one set per station that has any, in the site's order."""
-    groups: dict[str, list[xr.Dataset]] = {station.id: [] for station in site.stations}
-    for one in spectra:
-        groups[_station(site, one.attrs["station"]).id].append(one)
-    return [
-        with_ring_sea(site, station, combine_spectra(groups[station.id]))
-        for station in site.stations
-        if groups[station.id]
-    ]
+    combined = [one.spectra.copy() for one in station_hours(site, spectra) if one.present]
+    # The data model promises these of every kind of station. They take no memory.
+    for one in combined:
+        one.coords["doppler"] = one.get("doppler", np.zeros(0))
+        for name, dims in _PROMISED.items():
+            if name not in one:
+                one[name] = dims, np.broadcast_to(np.float32(np.nan), [one.sizes[d] for d in dims])
+    return combined
+
+
+def measure(
+    recording: xr.Dataset, site: Site, station: Station, window: Window | None = None
+) -> xr.Dataset:
+    """Do only the part of `recording_spectra` that `make_products` needs, on a recording."""
+    return kind_of(recording).measure(recording, site, station, window)
 
 
 def needs_previous_hour(site: Site) -> bool:
@@ -116,23 +128,22 @@ def make_products(
         raise RecordingError(f"{hour}Z has no usable recording")
     if previous:
         _check_step(site, hour, previous)
-    measured = Hour(site, station_spectra(site, spectra), previous)
-    waves = wave_map(measured)
-    measured = with_fitted_lines(measured, waves.lines)
-    parts = [current_map(measured, waves.breaking), wind_map(measured, waves), noise_map(measured)]
-    maps = waves.dataset.assign(water_depth=measured.visibility.cells.depth_m.variable)
-    for part in (*parts, antenna_map(measured)):
-        maps.update(part)
-    notes = station_notes(measured, spectra)
-    return build_products(site, hour, maps, measured.beams.radar_frequency_hz, inputs, notes)
+    return hour_products(Hour(site, spectra, previous), hour, inputs)
 
 
-def _station(site: Site, station_id: str) -> Station:
-    for station in site.stations:
-        if station.id == station_id:
-            return station
-    known = ", ".join(station.id for station in site.stations)
-    raise SiteError(f"site {site.name!r} has no station {station_id!r}, only {known}")
+def hour_products(
+    hour: Hour, time: np.datetime64, inputs: Sequence[InputRecord] = ()
+) -> dict[str, xr.Dataset]:
+    """Invert, find currents and wind, screen them all, and lay them out as products."""
+    fits = fit_hour(hour)
+    waves = wave_map(hour, fits)
+    maps = waves.dataset.assign(water_depth=hour.cells.depth_m.variable)
+    maps.update(current_map(hour, waves.breaking, fits.lines))
+    maps.update(wind_map(hour, waves, fits.lines))
+    maps.update(noise_map(hour))
+    maps.update(antenna_map(hour))
+    notes = [station.notes() for station in hour.stations]
+    return build_products(hour.site, time, maps, hour.radar_frequency_hz, inputs, notes)
 
 
 def _check_step(site: Site, hour: np.datetime64, previous: Mapping[str, xr.Dataset]) -> None:

@@ -18,7 +18,7 @@ from flows.cli.common import (
     say,
 )
 from flows.cli.making import make_hours
-from flows.sites import open_site
+from flows.sites import check_storage, open_site
 from hfcore.site import Site
 
 if TYPE_CHECKING:
@@ -64,12 +64,11 @@ def backfill(
 
 
 def _preview(site: Site, start: datetime, end: datetime, force: bool) -> "Tally":
-    from flows import launch
     from flows.cli.progress import RunDisplay
     from flows.processing.planning import Planner, Policy, preview
     from flows.processing.results import Tally
 
-    launch.check_storage(site)
+    check_storage(site)
     tally = Tally()
     with RunDisplay(site.schedule, start, end) as display:
         planner = Planner(site, Policy(force=force), display.on_stray)

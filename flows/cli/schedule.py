@@ -7,7 +7,7 @@ from flows.cli.common import (
     SiteArgument,
     say,
 )
-from flows.sites import open_site
+from flows.sites import check_storage, open_site
 
 
 def schedule(
@@ -18,12 +18,11 @@ def schedule(
     This serves an hourly and an on-demand backfill deployment on the Prefect server named by
     PREFECT_API_URL. Start one with `prefect server start`.
     """
-    from flows import launch
     from flows.archive import layout
     from flows.orchestration.connection import check_server
 
     site = open_site(site_file, recordings, products)
-    launch.check_storage(site)
+    check_storage(site)
     address = check_server()
     from flows.orchestration.serving import serve_site
 

@@ -15,7 +15,6 @@ from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from flows import times
-from flows.launch import check_storage
 from flows.orchestration.progress import ProgressBar
 from flows.orchestration.recovery import showing_life
 from flows.orchestration.run import Run
@@ -23,7 +22,7 @@ from flows.processing.hour import run_job
 from flows.processing.planning import Job, Policy
 from flows.processing.preparing import Preparation
 from flows.processing.results import HourResult, HoursFailed, Listener, Outcome
-from flows.sites import open_site
+from flows.sites import check_storage, open_site
 
 # Flow parameters are stored on the server, so a caller in this process hands over another way.
 begun: ContextVar[tuple[Run, Preparation | None] | None] = ContextVar("begun", default=None)

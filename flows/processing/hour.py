@@ -9,7 +9,6 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from flows import times
 from flows.archive import layout
 from flows.archive.products import open_products
 from flows.archive.records import HourRecord, Predecessor, check_tree, contents, read_record
@@ -28,17 +27,6 @@ from hfcore.site import Site
 _ATTEMPTS = 5
 _PATIENCE_WITH_A_RIVAL_S = 60
 _one_hour_at_a_time = threading.RLock()  # HDF5 is not thread-safe, and Dask workers have threads
-
-
-def make_hour(site: Site, hour: datetime, policy: Policy | None = None) -> HourResult:
-    """Bring one product time up to date, and then the next one's tests in time."""
-    policy = policy or Policy()
-    planner = Planner(site, policy)
-    step = planner.plan(hour, may_estimate=True)
-    result = run_job(Preparation(site, step), policy) if isinstance(step, Job) else step
-    if renewal := planner.renewal(hour + times.cadence(site.schedule)):
-        run_job(Preparation(site, renewal), policy)
-    return result
 
 
 def run_job(work: Preparation, policy: Policy, upcoming: Preparation | None = None) -> HourResult:

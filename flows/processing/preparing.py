@@ -14,6 +14,7 @@ from flows.processing.planning import Job
 from flows.processing.previous import Previous, find_previous
 from flows.processing.reading import Screened, screen_recordings
 from hfcore import pipeline
+from hfcore.hourly.hour import Hour
 from hfcore.products import InputRecord
 from hfcore.site import Site
 
@@ -42,13 +43,13 @@ class Preparation:
             with _reading(upcoming):
                 yield self._products
             return
-        spectra, hour = self.screened.spectra, np.datetime64(self.job.hour)
-        previous = self.previous.products(self.site, self.job.earlier_files.hour, spectra)
+        hour = Hour(self.site, self.screened.spectra)
+        hour.previous = self.previous.products(self.job.earlier_files.hour, hour)
         inputs = [
             InputRecord(x.key, x.sha256, x.size_bytes, x.station) for x in self.screened.inputs
         ]
         with _reading(upcoming):
-            self._products = pipeline.make_products(self.site, hour, spectra, inputs, previous)
+            self._products = pipeline.hour_products(hour, np.datetime64(self.job.hour, "s"), inputs)
             yield self._products
 
     def forget(self) -> None:

@@ -22,6 +22,7 @@ from flows.storage import Archived, Conflict, StorageError, Store, file_sha256, 
 from flows.storage.scratch import scratch_folder
 from hfcore import pipeline
 from hfcore.hourly.estimate import estimate_previous
+from hfcore.hourly.hour import Hour
 from hfcore.site import Site
 
 Products = dict[str, xr.Dataset]
@@ -37,13 +38,14 @@ class Previous:
     published: Products | None = None
     spectra: list[xr.Dataset] = field(default_factory=list)
 
-    def products(self, site: Site, hour: datetime, now: list[xr.Dataset]) -> Products | None:
-        """Return the currents and waves of that hour, given the spectra of the one after it."""
+    def products(self, hour: datetime, now: Hour) -> Products | None:
+        """Return the currents and waves of that hour, given the one after it."""
+        site = now.site
         if not self.spectra:
             return self.published
         try:
             if self.entry.is_estimate:
-                return estimate_previous(site, np.datetime64(hour), self.spectra, now)
+                return estimate_previous(now, self.spectra)
             products = pipeline.make_products(site, np.datetime64(hour), self.spectra)
         except (StorageError, OSError, MemoryError):
             raise  # these may pass, and the flags would then differ from run to run

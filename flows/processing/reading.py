@@ -15,7 +15,9 @@ from flows.storage import Store, file_sha256, open_store
 from hfcore import pipeline
 from hfcore.errors import RecordingError
 from hfcore.hourly.consistency import repeats, why_left_out
+from hfcore.readers import read_recording
 from hfcore.site import Site
+from hfcore.stations import station_named
 
 NETCDF_LOCK = threading.RLock()
 """HDF5 is not thread-safe, and the next hour is read while this one is written."""
@@ -64,14 +66,13 @@ def screen_recordings(site: Site, found: HourFiles) -> Screened:
 def _read(
     site: Site, store: Store, recording: Recording, found: HourFiles, before: Sequence[_Sound]
 ) -> _Sound:
-    file = recording.file
+    file, station = recording.file, station_named(site, recording.station)
     start, end = (np.datetime64(time) for time in times.window(site.schedule, found.hour))
     with store.fetch(file.key, version=file.version) as path:
         with NETCDF_LOCK:
-            spectra = pipeline.recording_spectra(
-                path, site, recording.station, window=(start, end), name=file.key
-            )
+            contents = read_recording(path, station, name=file.key)
         sha256 = file_sha256(path)
+    spectra = pipeline.measure(contents, site, station, (start, end))
     entry = Input(
         key=file.key,
         size_bytes=file.size_bytes,

@@ -2,9 +2,11 @@
 
 import numpy as np
 import xarray as xr
+from scipy.spatial import KDTree
 
 from hfcore.currents.scattered import uniform_current, variance_in_time, within_radius
-from hfcore.support.arrays import Floats
+from hfcore.geometry import east_north_m
+from hfcore.support.arrays import Booleans, Floats
 
 # Empirical: none is from a paper.
 _UNSTATED_ERROR_M_S = 0.08  # of one radial; about what separates two programs on the same echo
@@ -24,16 +26,25 @@ def stated_error_m_s(recording: xr.Dataset) -> Floats:
     return np.where(error > 0, np.maximum(error, _LEAST_ERROR_M_S), _UNSTATED_ERROR_M_S)
 
 
-def radials_at(radials: xr.Dataset, bearing_deg: Floats, range_m: Floats) -> dict[str, Floats]:
-    """Average the radials around each point. They count equally, as in operators' own totals."""
+def has_radials(radials: xr.Dataset, bearing_deg: Floats, range_m: Floats) -> Booleans:
+    """Say which points have a radial around them."""
+    places = east_north_m(radials["radial_bearing_deg"].values, radials["radial_range_m"].values)
+    nearest_m = KDTree(places).query(east_north_m(bearing_deg, range_m))[0]
+    return nearest_m <= _radius_m(radials, range_m)
+
+
+def _radius_m(radials: xr.Dataset, range_m: Floats) -> Floats:
     attrs = radials.attrs
     if stated_m := attrs.get("averaging_radius_m"):
-        radius_m = np.full(range_m.shape, stated_m)
-    else:
-        across_m = range_m * np.radians(attrs["bearing_resolution_deg"])
-        diagonal_m = np.hypot(across_m, attrs["range_resolution_m"])
-        radius_m = _GAP_MARGIN * np.maximum(diagonal_m, np.sqrt(2) * attrs["cell_size_m"]) / 2
-    near = within_radius(radials, bearing_deg, range_m, radius_m)
+        return np.full(range_m.shape, stated_m)
+    across_m = range_m * np.radians(attrs["bearing_resolution_deg"])
+    diagonal_m = np.hypot(across_m, attrs["range_resolution_m"])
+    return _GAP_MARGIN * np.maximum(diagonal_m, np.sqrt(2) * attrs["cell_size_m"]) / 2
+
+
+def radials_at(radials: xr.Dataset, bearing_deg: Floats, range_m: Floats) -> dict[str, Floats]:
+    """Average the radials around each point. They count equally, as in operators' own totals."""
+    near = within_radius(radials, bearing_deg, range_m, _radius_m(radials, range_m))
     velocity, weights = radials["radial_m_s"].values[near.radial], near.closeness
     mean = near.mean(velocity, weights)
     residual = velocity - mean[near.point]
@@ -42,7 +53,7 @@ def radials_at(radials: xr.Dataset, bearing_deg: Floats, range_m: Floats) -> dic
     in_time = variance_in_time(near, residual, weights, radials["radial_time"].values, 1.0)
     variance = np.maximum(of_one / near.count(weights), in_time) + _SHARED_ERROR**2 * of_one
     values = {"radial_velocity_m_s": mean, "radial_velocity_error_m_s": np.sqrt(variance)}
-    if stated_m:
+    if radials.attrs.get("averaging_radius_m"):
         turned_deg = radials["radial_bearing_deg"].values[near.radial] - bearing_deg[near.point]
         values |= uniform_current(near, velocity, weights, turned_deg)
         values["vector_weight"] = near.total(weights) / _UNSTATED_ERROR_M_S**2

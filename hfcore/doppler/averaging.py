@@ -5,7 +5,7 @@ import numpy as np
 from hfcore.support.arrays import Floats, Integers
 from hfcore.support.compiled import kernel, map_on_cores
 
-_LEAST_PRESENT_SHARE = 0.3  # by judgement: of the weight, for a bin to count as measured
+LEAST_PRESENT_SHARE = 0.3  # by judgement: of the weight, for a bin to count as measured
 # From numerics.
 _CELLS_A_TASK = 128
 _ON_A_POINT = 1e-5  # so that rounding does not draw in a spoiled neighbour
@@ -88,7 +88,7 @@ def _aligned_mean(
                 total[n] += scaled * values[n] if is_known else 0.0
                 present[n] += weight if is_known else 0.0
         for n in range(bins):
-            is_known = present[n] > _LEAST_PRESENT_SHARE * all_weight
+            is_known = present[n] > LEAST_PRESENT_SHARE * all_weight
             mean[cell, n] = total[n] / present[n] if is_known else np.nan
 
 

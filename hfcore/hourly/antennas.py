@@ -18,13 +18,13 @@ _NOT_RECORDED, _LEFT_OUT, _USED = range(3)
 
 def antenna_map(hour: Hour) -> xr.Dataset:
     """Return corrections by station and antenna; nothing for a site with no antenna list."""
-    shape = len(hour.spectra), most_antennas(hour.site)
+    shape = len(hour.stations), most_antennas(hour.site)
     if not shape[1]:
         return xr.Dataset()
     phase_deg, gain_db = np.full((2, *shape), np.nan)
     status, outcome = np.full(shape, _NOT_RECORDED), np.full(shape[0], CalibrationOutcome.NOT_TRIED)
-    for row, spectra in enumerate(hour.spectra):
-        if spectra is not None and (state := read_notes(spectra.attrs)):
+    for row, station in enumerate(hour.stations):
+        if state := read_notes(station.spectra.attrs):
             own = row, slice(state.live.size)
             phase_deg[own], gain_db[own] = state.phase_deg, state.gain_db
             status[own], outcome[row] = np.where(state.live, _USED, _LEFT_OUT), state.outcome

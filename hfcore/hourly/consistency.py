@@ -5,8 +5,8 @@ from statistics import median
 
 import xarray as xr
 
-from hfcore.doppler.cells.dataset import best_form, stored_form
 from hfcore.site.station import in_band
+from hfcore.stations import best_form, stored_form
 
 
 def repeats(spectra: xr.Dataset, other: xr.Dataset) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from hfcore.currents import Vectors, combine_radials
+from hfcore.hourly.fits import Lines, bragg_lines
 from hfcore.hourly.hour import Hour
 from hfcore.hourly.screened import screened
 from hfcore.quality import Flag, Reason, Verdict, grade
@@ -14,18 +15,19 @@ from hfcore.quality.temporal import flat_line_test, rate_of_change_test
 from hfcore.support.arrays import Booleans, Complexes, Floats, Integers
 
 
-def current_map(hour: Hour, breaking: Booleans) -> xr.Dataset:
+def current_map(hour: Hour, breaking: Booleans, lines: Lines | None = None) -> xr.Dataset:
     """Return radials over (station, cell) and vectors over cell, with their flags.
 
-    ``breaking`` marks the cells that this hour's waves put in the surf zone.
+    ``breaking`` marks the cells that this hour's waves put in the surf zone. Without ``lines``
+    from a fit, the measured ones serve.
     """
-    velocity, error = hour.stack("radial_velocity_m_s"), hour.stack("radial_velocity_error_m_s")
-    look_deg = hour.visibility.look_deg
-    stations = _screen_radials(hour, breaking)
+    lines = lines or bragg_lines(hour)
+    velocity, error, look_deg = lines.velocity_m_s, lines.error_m_s, hour.look_deg
+    stations = _screen_radials(hour, breaking, lines)
     vectors = combine_radials(stations.keep(velocity), error, look_deg)
     if hour.site.currents.averaging_radius_m:
         vectors = replace(_within_radius(hour, stations.keep(velocity), error), gdop=vectors.gdop)
-    verdict = hour.visibility.of_cells(stations)
+    verdict = hour.of_cells("current", stations)
     tests = _screen_vectors(hour, vectors, verdict)
     values = asdict(vectors)
     diagnostics = {"gdop": values.pop("gdop"), "station_count": stations.usable.sum(0)}
@@ -41,9 +43,9 @@ def current_map(hour: Hour, breaking: Booleans) -> xr.Dataset:
 def _within_radius(hour: Hour, velocity: Floats, error: Floats) -> Vectors:
     """Fit one current to the radials around each cell, each with its own direction."""
     rows = []
-    for row, spectra in enumerate(hour.spectra):
-        look_deg = hour.visibility.look_deg[row]
-        if spectra is None or "axis_share" not in spectra:
+    for row, spectra in enumerate(one.spectra for one in hour.stations):
+        look_deg = hour.look_deg[row]
+        if "axis_share" not in spectra:
             rows.append((velocity[row], error[row], look_deg, error[row] ** -2))
             continue
         for axis in (spectra.isel(axis=0), spectra.isel(axis=1)):
@@ -55,16 +57,16 @@ def _within_radius(hour: Hour, velocity: Floats, error: Floats) -> Vectors:
     return combine_radials(*np.swapaxes(rows, 0, 1))
 
 
-def _screen_radials(hour: Hour, breaking: Booleans) -> Verdict:
+def _screen_radials(hour: Hour, breaking: Booleans, lines: Lines) -> Verdict:
     limits = hour.site.quality
-    velocity, error = hour.stack("radial_velocity_m_s"), hour.stack("radial_velocity_error_m_s")
-    verdict = hour.stations_for("current")
+    velocity, error = lines.velocity_m_s, lines.error_m_s
+    verdict = lines.doubted(hour.stations_for("current"))
     verdict.fail(Reason.LOW_SIGNAL_TO_NOISE, verdict.usable & np.isnan(velocity + error))
     verdict.fail(Reason.SURF_ZONE, breaking)
     speed = np.abs(verdict.keep(velocity))
     verdict.add(Reason.GROSS_RANGE, grade(speed, limits.speed_suspect_m_s, limits.speed_fail_m_s))
     # A beam's radial is judged by its Bragg lines instead.
-    scattered = np.where(hour.is_scattered, verdict.keep(error), np.nan)
+    scattered = np.where(hour.scatters_radials, verdict.keep(error), np.nan)
     error_limits = limits.current_error_suspect_m_s, limits.current_error_fail_m_s
     verdict.add(Reason.LARGE_UNCERTAINTY, grade(scattered, *error_limits))
     flags = [_neighbor_test(hour, radials) for radials in verdict.keep(velocity)]
@@ -94,7 +96,7 @@ def _screen_vectors(hour: Hour, vectors: Vectors, verdict: Verdict) -> dict[str,
     tests.record(
         "flat_line", Reason.FLAT_LINE, flat_line_test(sound, before, limits.current_flat_m_s)
     )
-    location = np.where(hour.visibility.cells.land.values, Flag.FAIL, Flag.PASS)
+    location = np.where(hour.cells.land.values, Flag.FAIL, Flag.PASS)
     return tests.flags | {"current_location_flag": location}
 
 

@@ -2,28 +2,29 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import xarray as xr
 
-from hfcore import pipeline
+from hfcore.hourly.currents import current_map
+from hfcore.hourly.fits import Fits, bragg_lines, invert, wave_stations
 from hfcore.hourly.hour import Hour
 from hfcore.hourly.waves import wave_map
-from hfcore.site import Site
+
+_CLOSED_FORM = "barrick"
 
 
-def estimate_previous(
-    site: Site,
-    earlier_hour: np.datetime64,
-    earlier: Sequence[xr.Dataset],
-    now: Sequence[xr.Dataset],
-) -> dict[str, xr.Dataset]:
-    """Return the hour before's currents, and its wave height over this hour's, with no inversion.
+def estimate_previous(now: Hour, earlier: Sequence[xr.Dataset]) -> dict[str, xr.Dataset]:
+    """Return the hour before's currents, and its wave height over this hour's, with no fit.
 
     Barrick's closed form is biased, but alike in both hours, so only its ratio is used.
     """
-    quick = site.model_copy(update={"waves": site.waves.model_copy(update={"method": "barrick"})})
-    products = pipeline.make_products(quick, earlier_hour, earlier)
-    hs = products["waves"].hs
-    hs_now = wave_map(Hour(quick, pipeline.station_spectra(quick, now))).dataset.hs.values
-    ratio = hs / hs_now.astype(hs.dtype).reshape(hs.shape)
-    return {"currents": products["currents"], "waves": ratio.to_dataset(name="hs_ratio")}
+    before = Hour(now.site, earlier)
+    then, later = _closed_form(before), _closed_form(now)
+    waves = wave_map(before, then)
+    ratio = waves.dataset.hs / wave_map(now, later).dataset.hs
+    currents = current_map(before, waves.breaking, then.lines)
+    return {"currents": currents, "waves": ratio.to_dataset(name="hs_ratio")}
+
+
+def _closed_form(hour: Hour) -> Fits:
+    fitted = wave_stations(hour)
+    return Fits(invert(hour, _CLOSED_FORM, fitted), fitted, bragg_lines(hour))

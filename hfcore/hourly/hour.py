@@ -1,29 +1,33 @@
-"""All that the stations of a site measured in one hour."""
+"""All that the stations of a site measured in one hour, and what that says of their use."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
-from hfcore.hourly.interference import LostShares
-from hfcore.masks import Beams, Visibility
-from hfcore.masks.beams import Quantity
+from hfcore.hourly.selection import FROM_LINES, Quantity, Selection
 from hfcore.quality import Reason, Verdict
 from hfcore.site import Site
+from hfcore.stations import station_hours
 from hfcore.support.arrays import Booleans, Floats
 
 # Noise alone now and then passes for a Bragg line, so a silent station is not one with none.
 # The share is empirical.
 _LEAST_SHARE_WITH_ECHO = 0.02
+# Within the theory the second order lies at least this far below the stronger Bragg line.
+_LEAST_ORDER_GAP_DB = 10
+# Empirical shares of a cell's data. What was lost is left out, so the rest may still serve.
+_LOST_EXPLAINS_A_GAP, LOST_SUSPECT, _LOST_FAIL = 0.3, 0.5, 0.9
 
 
-class Hour:
-    """Each station's spectra, lined up in the order of the site file.
+class Hour(Selection):
+    """Each station's hour, in the order of the site file.
 
     Parameters
     ----------
-    spectra
-        At most one ``CellSpectra`` per station.
+    measurements
+        Any number for each station.
     previous
         The products of the step before, for the temporal tests.
     """
@@ -31,56 +35,68 @@ class Hour:
     def __init__(
         self,
         site: Site,
-        spectra: Sequence[xr.Dataset],
+        measurements: Sequence[xr.Dataset],
         previous: Mapping[str, xr.Dataset] | None = None,
     ) -> None:
-        by_id = {one.attrs["station"]: one for one in spectra}
-        self.site = site
-        self.spectra = [by_id.get(station.id) for station in site.stations]
-        self.step_hours = site.schedule.cadence_minutes / 60
-        self._previous = previous
-        self._nothing = np.full(np.prod(site.grid.shape), np.nan)
-        self.lost = LostShares.of(self.spectra, self._nothing.size)
-        self.beams = Beams.from_spectra(site, spectra)
-        self.visibility = Visibility(site, self.beams)
+        super().__init__(site, station_hours(site, measurements))
+        self.previous, self.step_hours = previous, site.schedule.cadence_minutes / 60
         self.bragg_snr_db = self.stack("bragg_snr_db")
-        self.from_radial_files = self.visibility.from_radial_files
-        self.is_scattered: Booleans = self.beams.kind[:, None] != ""
-        # Whoever made a radial file has judged its signal.
-        is_strong = self.bragg_snr_db >= site.masks.min_current_snr_db
-        self._has_lines = is_strong | self.from_radial_files
+        self.has_lines: Booleans = np.array([one.has_lines() for one in self.stations])
         # Which stations heard the sea: not the missing, nor those with a dead transmitter.
-        usable = self.visibility.of_stations("current").usable
-        expected = np.where(usable.any(1, keepdims=True), usable, self.visibility.watched)
-        lines = (self._has_lines & expected).sum(1)
-        self.has_echo: Booleans = lines > _LEAST_SHARE_WITH_ECHO * expected.sum(1)
+        usable = self.in_sight("current").usable
+        expected = np.where(usable.any(1, keepdims=True), usable, self.watched)
+        self.has_echo = (self.has_lines & expected).sum(1) > _LEAST_SHARE_WITH_ECHO * expected.sum(
+            1
+        )
 
-    def stack(self, name: str) -> Floats:
-        """Return a variable over (station, cell), with NaN for a missing station."""
-        rows = [self._nothing if one is None else one[name].values for one in self.spectra]
-        return np.array(rows, float)
-
-    def stations_for(self, quantity: Quantity) -> Verdict:
-        """Judge each (station, cell) by geography and by whether it has Bragg lines."""
-        verdict = self.visibility.of_stations(quantity)
-        weak = self.visibility.watched & ~self._has_lines
-        if quantity == "current":
-            unmeasured = np.isnan(self.stack("radial_velocity_m_s"))
-            weak &= ~self.lost.flag_currents(verdict, weak | unmeasured)
-        else:
-            weak &= ~self.lost.flag_waves(verdict, weak)
-        verdict.fail(Reason.LOW_SIGNAL_TO_NOISE, weak)
-        verdict.fail(Reason.LOW_SIGNAL_TO_NOISE, verdict.usable & ~self.has_echo[:, None])
-        return verdict
+    @cached_property
+    def saturation(self) -> Floats:
+        """How far the lines have merged with their sidebands, over (station, cell)."""
+        return np.array([one.saturation for one in self.stations])
 
     def before(self, product: str, name: str) -> Floats:
         """Return a variable of the step before over cell, with NaN if there is none."""
-        if not self._previous:
-            return self._nothing
-        return self._previous[product][name].values.ravel().astype(float)
+        if not self.previous:
+            return np.full(self.watched.shape[1], np.nan)
+        return self.previous[product][name].values.ravel().astype(float)
 
     def hs_before(self, hs: Floats) -> Floats:
         """Return the height of the step before, which an estimate gives as a ratio to ``hs``."""
-        if self._previous and "hs_ratio" in self._previous["waves"]:
+        if self.previous and "hs_ratio" in self.previous["waves"]:
             return hs * self.before("waves", "hs_ratio")
         return self.before("waves", "hs")
+
+    def least_snr_db(self, quantity: Quantity) -> float:
+        """Return how strong a second order a height or a direction needs."""
+        return getattr(self.site.masks, f"min_{quantity}_snr_db")
+
+    def _judge_echo(self, quantity: Quantity, verdict: Verdict) -> None:
+        weak = self.watched & ~self.has_lines
+        if quantity in FROM_LINES:
+            unmeasured = weak | np.isnan(self.stack("radial_velocity_m_s"))
+            weak &= ~self._flag_lost("lost_currents", verdict, unmeasured)
+        else:
+            weak &= ~self._flag_lost("lost_waves", verdict, weak)
+        verdict.fail(Reason.LOW_SIGNAL_TO_NOISE, weak)
+        verdict.fail(Reason.LOW_SIGNAL_TO_NOISE, verdict.usable & ~self.has_echo[:, None])
+        if quantity == "wind":  # a hidden line gives a wrong ratio
+            self._flag_lost("lost_waves", verdict, ~verdict.usable)
+        elif quantity != "current":
+            faint = self.bragg_snr_db - _LEAST_ORDER_GAP_DB < self.least_snr_db(quantity)
+            verdict.fail(Reason.LOW_SIGNAL_TO_NOISE, self.watched & faint)
+
+    def _is_clear(self, quantity: Quantity) -> Booleans:
+        if quantity in FROM_LINES:
+            return self.watched
+        sidebands = np.expm1(self.saturation) * 10 ** (
+            (self.bragg_snr_db - _LEAST_ORDER_GAP_DB) / 10
+        )
+        return sidebands >= 10 ** (self.least_snr_db(quantity) / 10)
+
+    def _flag_lost(self, name: str, verdict: Verdict, unmeasured: Booleans) -> Booleans:
+        """Judge the interference that could not be cleaned, and return where it fails a value."""
+        lost = self.stack(name)
+        failed = (lost > _LOST_FAIL) | (unmeasured & (lost > _LOST_EXPLAINS_A_GAP))
+        verdict.fail(Reason.INTERFERENCE, failed)
+        verdict.doubt(Reason.INTERFERENCE, lost > LOST_SUSPECT)
+        return failed

@@ -1,4 +1,4 @@
-"""The wave inversion, run where it is worth running and screened afterwards."""
+"""The screened map of waves."""
 
 from dataclasses import dataclass
 
@@ -6,17 +6,16 @@ import numpy as np
 import xarray as xr
 
 from hfcore.geometry import crossing_angle_deg, off_parallel_deg
-from hfcore.hourly import rings
-from hfcore.hourly.high_seas import lines_by_station, screen_high_seas
+from hfcore.hourly.fits import Fits
+from hfcore.hourly.high_seas import screen_high_seas
 from hfcore.hourly.hour import Hour
 from hfcore.hourly.screened import screened
-from hfcore.masks.beams import Quantity
+from hfcore.hourly.selection import Quantity
 from hfcore.physics.dispersion import radar_wavenumber_rad_m
 from hfcore.quality import Flag, Reason, Verdict, grade
 from hfcore.quality.qartod import Battery, neighbor_median
 from hfcore.quality.temporal import flat_line_test, rate_of_change_test
-from hfcore.support.arrays import Booleans, Floats, Integers
-from hfcore.waves import invert_waves
+from hfcore.support.arrays import Booleans, Integers
 
 # Height and periods come from the strong peaks of the second order, and so reach further
 # than anything that needs its whole shape.
@@ -30,85 +29,65 @@ DIRECTION_VARIABLES = (
     *("swell_hs", "swell_peak_period", "swell_direction"),
     *("wind_sea_hs", "wind_sea_peak_period", "wind_sea_direction"),
 )
-# Within the theory the second order lies at least this far below the stronger Bragg line.
-_LEAST_ORDER_GAP_DB = 10
+# Judgement: a standard error beyond which a ring's value says too little to publish.
+_MOST_RING_DIRECTION_ERROR_DEG = 25.0
+_MOST_RING_PERIOD_ERROR = 0.2  # relative
 _MIRROR_CHANCE_SUSPECT = 0.1  # judgement: as often as Hs falls outside its interval
 _SURF_REACH_CELLS = 2
 
 
 @dataclass(frozen=True)
 class WaveMap:
-    """Screened waves over cell, the cells where they break, and `lines_by_station`."""
+    """Screened waves over cell, and the cells where they break."""
 
     dataset: xr.Dataset
     breaking: Booleans
-    lines: dict[str, Floats]
 
 
-def wave_map(hour: Hour) -> WaveMap:
-    """Invert the cells that no mask has ruled out, and screen the result."""
-    needed = _stations_needed(hour)
-    greatest_snr_db = hour.bragg_snr_db - _LEAST_ORDER_GAP_DB
-    candidates = _stations(hour, "hs", greatest_snr_db)
-    fitted = candidates.usable & rings.judge_cells(hour, candidates, needed).usable
-    waves, snr_db = _invert(hour, fitted)
-
-    known_snr_db = np.where(np.isnan(snr_db), greatest_snr_db, snr_db)
-    known_snr_db[rings.compact_stations(hour) & fitted & np.isnan(snr_db)] = -np.inf
-    height = rings.judge_cells(hour, _stations(hour, "hs", known_snr_db), needed)
+def wave_map(hour: Hour, fits: Fits) -> WaveMap:
+    """Screen the hour's waves."""
+    waves, fitted = fits.waves, fits.fitted
+    height = hour.of_cells("hs", _stations(hour, fits, "hs"))
     _screen_fit(hour, waves, fitted, height)
     breaking = _screen_surf(hour, waves, fitted, height)
     tests = _screen_height(hour, waves, height)
 
-    direction = _direction_verdict(hour, waves, _stations(hour, "direction", known_snr_db), height)
-    rings.drop_vague_periods(waves)
+    direction = _direction_verdict(hour, waves, _stations(hour, fits, "direction"), height)
+    _drop_vague_periods(waves)
     heights = {name: waves[name].values for name in HEIGHT_VARIABLES}
     directions = {name: waves[name].values for name in DIRECTION_VARIABLES}
     count = np.nan_to_num(waves.station_count.values)
     diagnostics = {"misfit": waves.misfit.values, "wave_station_count": count}
     dataset = screened("hs", height, heights, diagnostics | tests)
     dataset.update(screened("direction", direction, directions))
-    dataset["second_order_snr_db"] = ("station", "cell"), snr_db
+    dataset["second_order_snr_db"] = waves.second_order_snr_db.variable
     efth = waves.efth.transpose("cell", "freq", "dir")
     dataset["efth"] = efth.dims, direction.keep(efth.values)
     dataset = dataset.assign_coords(freq=efth.freq.values, dir=efth.dir.values)
-    return WaveMap(dataset, breaking, lines_by_station(hour, waves))
+    return WaveMap(dataset, breaking)
 
 
-def _stations_needed(hour: Hour) -> int:
-    policy = hour.site.masks.single_station_hs
-    lacks_partner = len(hour.site.stations) == 1 or not hour.has_echo.all()
-    return 1 if policy == "always" or (policy == "outage" and lacks_partner) else 2
-
-
-def _stations(hour: Hour, quantity: Quantity, second_order_snr_db: Floats) -> Verdict:
+def _stations(hour: Hour, fits: Fits, quantity: Quantity) -> Verdict:
+    """The selection, now that the fit has shown how strong each second order is."""
+    snr_db = fits.waves.second_order_snr_db.values
+    silent = hour.looks_all_ways & fits.fitted & np.isnan(snr_db)
     verdict = hour.stations_for(quantity)
-    least_db = getattr(hour.site.masks, f"min_{quantity}_snr_db")
-    weak = hour.visibility.watched & (second_order_snr_db < least_db)
-    verdict.fail(Reason.LOW_SIGNAL_TO_NOISE, weak)
-    rings.choose_wave_rings(hour, verdict)
+    verdict.fail(Reason.LOW_SIGNAL_TO_NOISE, silent | (snr_db < hour.least_snr_db(quantity)))
     return verdict
 
 
-def _invert(hour: Hour, usable: Booleans) -> tuple[xr.Dataset, Floats]:
-    """Return the waves, and the second order's signal-to-noise for every station of the site."""
-    present = hour.beams.present
-    waves = invert_waves(
-        [spectra for spectra in hour.spectra if spectra is not None],
-        hour.visibility.cells.depth_m.values,
-        method=hour.site.waves.method,
-        usable=usable[present],
-    )
-    snr_db = np.full(usable.shape, np.nan)
-    snr_db[present] = waves.second_order_snr_db.transpose("station", "cell").values
-    return waves, snr_db
+def _drop_vague_periods(waves: xr.Dataset) -> None:
+    relative = waves.energy_period_error.values / waves.energy_period.values
+    is_vague = (waves.ring_count.values > 0) & (relative > _MOST_RING_PERIOD_ERROR)
+    for name in (name for name in HEIGHT_VARIABLES if "period" in name):
+        waves[name].values[is_vague] = np.nan
 
 
 def _screen_fit(hour: Hour, waves: xr.Dataset, fitted: Booleans, verdict: Verdict) -> None:
     masks, tried = hour.site.masks, verdict.usable
     hs = verdict.keep(waves.hs.values)
     alone = (waves.station_count.values == 1) & (waves.ring_count.values == 0)
-    verdict.fail(Reason.SINGLE_STATION, tried & alone & (_stations_needed(hour) > 1))
+    verdict.fail(Reason.SINGLE_STATION, tried & alone & (hour.beams_needed > 1))
     verdict.doubt(Reason.SINGLE_STATION, alone)
     verdict.fail(
         Reason.FIT_NOT_CONVERGED, tried & ~(np.isfinite(hs) & (waves.converged.values == 1))
@@ -117,7 +96,7 @@ def _screen_fit(hour: Hour, waves: xr.Dataset, fitted: Booleans, verdict: Verdic
     verdict.add(Reason.POOR_FIT, grade(misfit, masks.misfit_suspect, masks.misfit_fail))
     error = np.where(alone, np.nan, waves.hs_error.values / np.where(hs > 0, hs, np.nan))
     verdict.add(Reason.LARGE_UNCERTAINTY, grade(error, masks.hs_error_suspect, masks.hs_error_fail))
-    k0 = np.array([[radar_wavenumber_rad_m(f)] for f in hour.beams.radar_frequency_hz])
+    k0 = np.array([[radar_wavenumber_rad_m(f)] for f in hour.radar_frequency_hz])
     k0_hs = np.where(fitted, k0, 0).max(0) * hs
     screen_high_seas(hour.site, waves, k0_hs, verdict)
     verdict.add(Reason.SEA_TOO_LOW, grade(-k0_hs, -masks.low_k0_hs_suspect, -masks.low_k0_hs_fail))
@@ -125,16 +104,16 @@ def _screen_fit(hour: Hour, waves: xr.Dataset, fitted: Booleans, verdict: Verdic
 
 def _screen_surf(hour: Hour, waves: xr.Dataset, fitted: Booleans, verdict: Verdict) -> Booleans:
     """Fail waves that break in a cell or a footprint; return the cells where that is certain."""
-    masks, visibility = hour.site.masks, hour.visibility
+    masks = hour.site.masks
     believed = (waves.converged.values == 1) & ~(waves.misfit.values > masks.misfit_fail)
     sound_hs = np.where(believed, waves.hs.values, np.nan)
     # Echo from a shoal understates the waves on it, so the sea around has a say.
     around_hs = neighbor_median(sound_hs, hour.site.grid.shape, _SURF_REACH_CELLS, fewest=1)
     too_shallow_m = np.fmax(waves.hs.values, around_hs) / masks.surf_hs_over_depth
-    depth_m = visibility.cells.depth_m.values
+    depth_m = hour.cells.depth_m.values
     breaking = depth_m < too_shallow_m
     # One spoilt spectrum spoils the whole fit, however many others took part.
-    nearby = (fitted & (visibility.footprints.least_depth_m < too_shallow_m)).any(0)
+    nearby = (fitted & (hour.footprints.least_depth_m < too_shallow_m)).any(0)
     verdict.fail(Reason.SURF_ZONE, breaking)
     verdict.fail(Reason.FOOTPRINT_TOUCHES_SURF, nearby & ~breaking)
     # A wild height from a failed fit must not take the currents with it.
@@ -164,12 +143,13 @@ def _screen_height(hour: Hour, waves: xr.Dataset, verdict: Verdict) -> dict[str,
 def _direction_verdict(
     hour: Hour, waves: xr.Dataset, stations: Verdict, height: Verdict
 ) -> Verdict:
-    masks, look_deg = hour.site.masks, hour.visibility.look_deg
-    verdict = rings.judge_cells(hour, stations)
+    masks, look_deg = hour.site.masks, hour.look_deg
+    verdict = hour.of_cells("direction", stations)
     verdict.take(height, verdict.usable | ~height.usable)
     narrow = waves.ring_count.values == 0
     verdict.miss(Reason.SINGLE_STATION, verdict.usable & narrow & (waves.station_count.values < 2))
-    rings.fail_vague_directions(waves, verdict)
+    error_deg = verdict.keep(np.where(narrow, np.nan, waves.mean_direction_error.values))
+    verdict.add(Reason.LARGE_UNCERTAINTY, grade(error_deg, fail=_MOST_RING_DIRECTION_ERROR_DEG))
     mean_deg = waves.mean_direction.values
     verdict.miss(Reason.NOT_GIVEN_BY_METHOD, verdict.usable & np.isnan(mean_deg))
     verdict.doubt(Reason.LARGE_UNCERTAINTY, waves.mirror_chance.values > _MIRROR_CHANCE_SUSPECT)

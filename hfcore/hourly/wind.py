@@ -3,14 +3,13 @@
 import numpy as np
 import xarray as xr
 
+from hfcore.hourly.fits import Lines
 from hfcore.hourly.hour import Hour
-from hfcore.hourly.rings import choose_rings, compact_stations, judge_cells
 from hfcore.hourly.screened import screened
 from hfcore.hourly.waves import WaveMap
 from hfcore.physics.dispersion import bragg_frequency_hz
 from hfcore.quality import Reason, Verdict, grade
 from hfcore.support.arrays import Booleans, Floats
-from hfcore.waves.rings.ratios import ring_ratios
 from hfcore.wind import DB_PER_NEPER, MODEL_ERROR_DB, RATIO_ERROR_DB, RingRatios, fit_wind
 
 # Empirical: none is from a paper.
@@ -21,22 +20,18 @@ _LINE_DOF_OVER_BIN_DOF = 1.5  # a line spans a few correlated bins
 _SHORT_WAVE_BAND = (0.5, 0.85)
 
 
-def wind_map(hour: Hour, waves: WaveMap) -> xr.Dataset:
+def wind_map(hour: Hour, waves: WaveMap, lines: Lines) -> xr.Dataset:
     """Return the wind's direction over cell, with its error and flags."""
     masks = hour.site.masks
-    ratio_db, is_bound = _ratios(hour)
-    stations = hour.stations_for("current")
-    hour.lost.flag_waves(stations, ~stations.usable)  # a hidden line gives a wrong ratio
-    stations.miss(Reason.NOT_GIVEN_BY_METHOD, hour.from_radial_files)
-    narrow = ~compact_stations(hour)
+    ratio_db, is_bound = _ratios(hour, lines.ratio_db)
+    stations, narrow = lines.doubted(hour.stations_for("wind")), ~hour.looks_all_ways
     stations.fail(Reason.LOW_SIGNAL_TO_NOISE, stations.usable & narrow & np.isnan(ratio_db))
     stations.fail(Reason.SURF_ZONE, waves.breaking)
-    choose_rings(hour, stations)
     rings = _rings(hour, stations)
-    verdict = judge_cells(hour, stations)
+    verdict = hour.of_cells("wind", stations)
     wind = fit_wind(
         np.where(stations.usable & narrow & verdict.usable, ratio_db, np.nan),
-        hour.visibility.look_deg,
+        hour.look_deg,
         is_bound=is_bound,
         error_db=_ratio_error_db(hour.stack("dof")),
         short_waves_from_deg=_short_waves_from_deg(hour, waves.dataset.efth),
@@ -52,19 +47,18 @@ def wind_map(hour: Hour, waves: WaveMap) -> xr.Dataset:
 
 def _rings(hour: Hour, stations: Verdict) -> list[RingRatios]:
     """Return the compact stations' ratios, and fail each station where it has none."""
-    rings, without = [], stations.usable & compact_stations(hour)
-    for spectra, wanted in zip(hour.spectra, without, strict=True):
-        if spectra is not None:
-            for ring in ring_ratios(spectra, hour.visibility.cells.depth_m.values, wanted):
-                wanted &= ~ring.cells
-                rings.append(ring)
+    rings, without = [], stations.usable & hour.looks_all_ways
+    for station, wanted in zip(hour.stations, without, strict=True):
+        for ring in station.ring_ratios(wanted):
+            wanted &= ~ring.cells
+            rings.append(ring)
     stations.fail(Reason.LOW_SIGNAL_TO_NOISE, without)
     return rings
 
 
-def _ratios(hour: Hour) -> tuple[Floats, Booleans]:
+def _ratios(hour: Hour, ratio_db: Floats) -> tuple[Floats, Booleans]:
     """A lost line has no measurable area, so its bound comes from the two peaks' heights."""
-    ratio_db, weak_db = hour.stack("bragg_ratio_db"), hour.stack("weak_bragg_snr_db")
+    weak_db = hour.stack("weak_bragg_snr_db")
     is_bound = ~(weak_db >= _LEAST_WEAK_LINE_DB)
     peaks_db = hour.bragg_snr_db - np.fmax(weak_db, 0)
     return np.where(is_bound, np.clip(ratio_db, -peaks_db, peaks_db), ratio_db), is_bound
@@ -76,7 +70,7 @@ def _ratio_error_db(dof: Floats) -> Floats:
 
 
 def _short_waves_from_deg(hour: Hour, efth: xr.DataArray) -> Floats:
-    bragg_hz = bragg_frequency_hz(float(np.nanmin(hour.beams.radar_frequency_hz)), np.inf)
+    bragg_hz = bragg_frequency_hz(float(np.nanmin(hour.radar_frequency_hz)), np.inf)
     low_hz, high_hz = bragg_hz * np.array(_SHORT_WAVE_BAND)
     band = efth.sel(freq=slice(low_hz, high_hz))
     # Weighted towards the short end, as wind seas fall off, so that swell cannot take over.

@@ -53,11 +53,8 @@ def ground_around(site: Site, station: Station, bearing_deg: Floats, range_m: Fl
 def with_ring_sea(site: Site, station: Station, spectra: xr.Dataset) -> xr.Dataset:
     """Add to a compact station's spectra which parts of its rings are sea in view, and how deep.
 
-    ``ring_is_sea`` and ``ring_depth_m`` are over (range, ring_bearing). Other spectra are
-    returned as they are.
+    ``ring_is_sea`` and ``ring_depth_m`` are over (range, ring_bearing).
     """
-    if "ring_covariance" not in spectra:
-        return spectra
     range_m = spectra["range"].values
     ground = ground_around(site, station, RING_BEARING_DEG, range_m)
     is_sea = ~ground.land & (range_m < _open_to_m(site, station, range_m.max())[:, None])

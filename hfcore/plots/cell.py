@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hfcore.errors import SeaechoError
+from hfcore.hourly.fits import wave_stations
 from hfcore.hourly.hour import Hour
-from hfcore.hourly.rings import choose_wave_rings, compact_stations
 from hfcore.physics.dispersion import bragg_frequency_hz
-from hfcore.pipeline import station_spectra
 from hfcore.plots.backdrop import Backdrop, latitude_label, longitude_label
 from hfcore.plots.reasons import REASON_KEYS, set_bits
 from hfcore.plots.spectrum import draw_spectrum
 from hfcore.plots.style import ACCENT, INK, MUTED, SERIES, new_figure, plain, styled, time_label
 from hfcore.quality import Flag
 from hfcore.site import Site
-from hfcore.waves import explain_cell
+from hfcore.stations import StationHour
+from hfcore.waves.explanation import explain_views
+from hfcore.waves.registry import method_named
 
 _BRAGG_FREQUENCIES_SHOWN = 2.6
 _NOISE_STYLE: dict[str, Any] = {"color": MUTED, "linewidth": 1, "linestyle": ":", "label": "Noise"}
@@ -34,8 +36,9 @@ def plot_cell(
     position: tuple[float, float] | None = None,
     *,
     waves: xr.Dataset | None = None,
+    wave_spectra: xr.Dataset | None = None,
 ) -> Figure:
-    """Invert one cell, and draw its wave spectrum, each station's echo and the fitted model.
+    """Draw one cell's wave spectrum, each station's echo, and the model fitted to that echo.
 
     Parameters
     ----------
@@ -43,11 +46,12 @@ def plot_cell(
         The recordings of that time, from `hfcore.pipeline.recording_spectra`.
     position
         Longitude and latitude. Left out: the cell where the stations hear the sea best.
-    waves
-        The waves product of that time. With it, the picture says what the masks decided.
+    waves, wave_spectra
+        The waves and spectra products of that time. With them, the figures and the spectrum
+        are the published ones, and the picture says what the masks decided.
     """
     backdrop = Backdrop.of(site)
-    hour = Hour(site, station_spectra(site, spectra))
+    hour = Hour(site, spectra)
     if waves is not None:
         backdrop.check_grid(waves)
     cell = backdrop.cell_at(*position) if position else _clearest_cell(hour, waves)
@@ -57,58 +61,61 @@ def plot_cell(
         f"{longitude_label(backdrop.longitudes[column], '.3f')}"
     )
     stations = _stations_at(hour, cell, place)
-    depth_m = hour.visibility.cells["depth_m"].values
-    explained = explain_cell(stations, depth_m, cell, method=site.waves.method)
+    depth_m = hour.cells["depth_m"].values
+    explained = explain_views(method_named(site.waves.method), [s.views for s in stations], cell)
+    shown, efth = explained.waves, explained.waves["efth"]
+    if waves is not None:
+        shown = waves.isel(time=0, lat=row, lon=column, missing_dims="ignore")
+        efth = efth.where(np.isfinite(float(shown["mean_direction"])))
+    if wave_spectra is not None:
+        efth = wave_spectra["efth"].isel(time=0, lat=row, lon=column, missing_dims="ignore")
 
     figure = new_figure(11.5, max(6.2, 2.3 * len(stations)))
     left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=(2, 3))[0]
-    _draw_waves(left.add_subplot(projection="polar"), explained.waves)
+    polar = left.add_subplot(projection="polar")
+    polar.set_title(_figures(shown), loc="center", pad=10)
+    _draw_waves(polar, efth)
     panels = right.subplots(len(stations), sharex=True, squeeze=False)[:, 0]
     for axes, station, echo in zip(panels, stations, explained.stations, strict=True):
-        draw_echo(axes, echo, station.isel(cell=cell), depth_m[cell])
+        draw_echo(axes, echo, station.spectra.isel(cell=cell), depth_m[cell])
     panels[-1].set_xlabel("Doppler frequency (Hz), positive towards the radar")
     keys = {k.get_label(): k for axes in panels for k in axes.get_legend_handles_labels()[0]}
     right.legend(handles=list(keys.values()), loc="outside lower center", ncols=3)
-    left.supxlabel(_verdict(waves, cell, float(explained.waves["hs"])), size=9, color=ACCENT)
+    left.supxlabel(_verdict(waves, cell), size=9, color=ACCENT)
     when = time_label(time, simulated=any(one.attrs.get("simulated") for one in spectra))
     figure.suptitle(f"{plain(site.name)}: {place}, {depth_m[cell]:.0f} m deep, {when}")
     return figure
 
 
 def _clearest_cell(hour: Hour, waves: xr.Dataset | None) -> int:
-    stations = hour.stations_for("direction")
-    snr_db = np.nan_to_num(hour.bragg_snr_db[hour.beams.present], nan=-np.inf).min(0)
-    ranks = [snr_db, hour.visibility.watched.sum(0), hour.visibility.of_cells(stations).usable]
+    snr_db = np.nan_to_num(hour.bragg_snr_db[(hour.present & hour.gives_waves)[:, 0]], nan=-np.inf)
+    has_direction = hour.of_cells("direction", hour.stations_for("direction")).usable
+    ranks = [snr_db.min(0, initial=np.inf), hour.watched.sum(0), has_direction]
     if waves is not None:
         flags = (waves[name].values.ravel() for name in ("hs_flag", "direction_flag"))
         ranks += [-np.minimum(flag, Flag.FAIL) for flag in flags]  # missing is no worse than failed
     return int(np.lexsort(ranks)[-1])
 
 
-def _stations_at(hour: Hour, cell: int, place: str) -> list[xr.Dataset]:
-    """Choose the stations that a fit may use or, to show why there is no fit, all that look."""
-    verdict = hour.stations_for("hs")
-    choose_wave_rings(hour, verdict)
-    usable = verdict.usable[:, cell]
-    suffice = usable.sum() >= 2 or (usable & compact_stations(hour)[:, 0]).any()
-    chosen = usable if suffice else (hour.visibility.watched & ~hour.from_radial_files)[:, cell]
+def _stations_at(hour: Hour, cell: int, place: str) -> list[StationHour]:
+    """Choose the stations that the map's fit uses or, to show why there is none, all that look."""
+    chosen = wave_stations(hour)[:, cell]
     if not chosen.any():
-        why = _reasons(np.bitwise_or.reduce(verdict.reasons[:, cell]))
+        chosen = (hour.watched & hour.gives_waves)[:, cell]
+    if not chosen.any():
+        why = _reasons(np.bitwise_or.reduce(hour.stations_for("hs").reasons[:, cell]))
         raise SeaechoError(f"no station has a spectrum at {place}: {why}")
-    return [s for s, wanted in zip(hour.spectra, chosen, strict=True) if wanted and s is not None]
+    return list(compress(hour.stations, chosen))
 
 
 def _reasons(bits: int) -> str:
     return "; ".join(REASON_KEYS[place].label.lower() for place in set_bits(int(bits), "hs"))
 
 
-def _verdict(waves: xr.Dataset | None, cell: int, alone_m: float) -> str:
+def _verdict(waves: xr.Dataset | None, cell: int) -> str:
     if waves is None:
         return "Not screened: this time has no published product."
     lines = []
-    mapped_m = waves["hs"].values.ravel()[cell]
-    if abs(mapped_m - alone_m) >= 0.01:
-        lines.append(f"The map has Hs {mapped_m:.2f} m; here the cell is fitted alone.")
     for name, subject in (("hs", "Height"), ("direction", "Direction")):
         flag, bits = (waves[f"{name}_{end}"].values.ravel()[cell] for end in ("flag", "reasons"))
         if flag >= Flag.SUSPECT:
@@ -117,9 +124,9 @@ def _verdict(waves: xr.Dataset | None, cell: int, alone_m: float) -> str:
     return "\n".join(textwrap.fill(line, 70) for line in lines)
 
 
-def _draw_waves(axes: Axes, waves: xr.Dataset) -> None:
+def _figures(values: xr.Dataset) -> str:
     def figure_of(label: str, name: str, decimals: int, units: str) -> str:
-        value, error = float(waves[name]), float(waves.get(f"{name}_error", np.nan))
+        value, error = float(values[name]), float(values.get(f"{name}_error", np.nan))
         margin = "" if np.isnan(error) else f" ± {error:.{decimals}f}"
         return "" if np.isnan(value) else f"{label} {value:.{decimals}f}{margin}{units}"
 
@@ -128,12 +135,15 @@ def _draw_waves(axes: Axes, waves: xr.Dataset) -> None:
         figure_of("Tp", "peak_period", 1, " s"),
         figure_of("from", "mean_direction", 0, "°"),
     ]
-    axes.set_title(",  ".join(filter(None, figures)), loc="center", pad=10)
-    if (waves["efth"] > 0).any():
-        draw_spectrum(axes, waves["efth"])
+    return ",  ".join(filter(None, figures)) or "No waves"
+
+
+def _draw_waves(axes: Axes, efth: xr.DataArray) -> None:
+    if (efth > 0).any():
+        draw_spectrum(axes, efth)
         return
     axes.set_axis_off()
-    text = "No directional spectrum: it takes two beams\nor a ring, and a Bayesian method."
+    text = "No directional spectrum."
     axes.text(0.5, 0.5, text, ha="center", va="center", color=MUTED, transform=axes.transAxes)
 
 

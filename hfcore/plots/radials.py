@@ -91,7 +91,7 @@ def plot_ring(site: Site, time: np.datetime64, spectra: xr.Dataset, range_m: flo
     Parameters
     ----------
     spectra
-        One station of `hfcore.pipeline.station_spectra`.
+        The ``spectra`` of a `CompactStation`.
     range_m
         The nearest ring is drawn.
     """

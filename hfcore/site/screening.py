@@ -96,8 +96,8 @@ class MaskSettings(Thresholds):
     wind_error_fail_deg: float = Field(default=15, gt=0, description="Standard error of the wind.")
     single_station_hs: Literal["outage", "always", "never"] = Field(
         default="outage",
-        description="When one station alone may give a height: `outage` is while another is down, "
-        "or at a site of one station.",
+        description="When one station alone may give a height: `outage` is while another array is "
+        "down, or at a site with only one.",
     )
 
 

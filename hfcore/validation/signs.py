@@ -13,6 +13,7 @@ from hfcore.doppler.arrays.notes import read_notes
 from hfcore.doppler.polar import polar_spectra
 from hfcore.echo import find_bragg_lines
 from hfcore.geometry import WGS84, bearing_and_range, near_longitude, off_parallel_deg
+from hfcore.hourly.fits import Fits, bragg_lines, invert
 from hfcore.hourly.hour import Hour
 from hfcore.hourly.waves import wave_map
 from hfcore.masks.area import site_bounds
@@ -26,6 +27,7 @@ from hfcore.physics.dispersion import (
 from hfcore.quality import Reason
 from hfcore.site import Site
 from hfcore.site.station import Station
+from hfcore.stations import kind_of
 from hfcore.support.arrays import Booleans, Floats
 
 # Empirical: tried on simulated sites with planted faults, and on sound real ones.
@@ -67,7 +69,7 @@ def echo_over_land(recording: xr.Dataset, site: Site, station: Station) -> Count
     None unless they are so many that the station must be mirrored, turned or misplaced.
     """
     land = land_polygons(site)
-    if land is None or recording.attrs.get("kind") in ("radials", "cross_spectra"):
+    if land is None or kind_of(recording).scatters_radials:
         return None
     if "cell" in recording.dims:
         places = bearing_and_range(station, recording["longitude"], recording["latitude"])
@@ -109,7 +111,7 @@ def echo_over_land(recording: xr.Dataset, site: Site, station: Station) -> Count
 
 def sources_over_land(spectra: xr.Dataset, site: Site, station: Station) -> Count | None:
     """Count a compact station's first-order bins that come from well inland; None if few do."""
-    if spectra.attrs.get("kind") != "cross_spectra" or land_polygons(site) is None:
+    if land_polygons(site) is None:
         return None
     is_clear = spectra["radial_snr"].values > 10 ** (_CLEAR_LINE_DB / 10)
     bearing_deg, range_m = (
@@ -164,14 +166,16 @@ def swell_from_land(hour: Hour) -> Count | None:
     site = hour.site
     stations = hour.stations_for("direction")
     # A ring's swell may be a mirror image of the true one, and its Doppler sign is never in doubt.
-    stations.fail(Reason.NOT_GIVEN_BY_METHOD, hour.is_scattered)
-    cells = np.flatnonzero(hour.visibility.of_cells(stations).usable)
+    stations.fail(Reason.NOT_GIVEN_BY_METHOD, hour.scatters_radials)
+    cells = np.flatnonzero(hour.crossed(stations, 2).usable)
     if land_polygons(site) is None or cells.size < _FEWEST_CELLS:
         return None
     chosen = np.zeros(stations.flag.shape[1], bool)
     chosen[cells[np.linspace(0, cells.size - 1, _CELLS_INVERTED).astype(int)]] = True
-    few = [one.assign(seen=one["seen"] & chosen) for one in hour.spectra if one is not None]
-    waves = wave_map(Hour(site, few)).dataset
+    few = stations.usable & chosen
+    waves = wave_map(
+        hour, Fits(invert(hour, site.waves.method, few), few, bragg_lines(hour))
+    ).dataset
     has_swell = waves["swell_hs"].values > _LEAST_SWELL_M
     period_s, from_deg = (
         np.where(has_swell, waves[swell].values, waves[whole].values)
@@ -183,9 +187,7 @@ def swell_from_land(hour: Hour) -> Count | None:
     known = np.flatnonzero(np.isfinite(period_s + from_deg))
     scaled_period = _PEAK_FREQUENCY_FACTOR * GRAVITY_M_S2 * period_s[known] / _GALE_M_S
     fetch_m = scaled_period**3 * _GALE_M_S**2 / GRAVITY_M_S2
-    east, north = (
-        hour.visibility.cells[n].values[known, None, None] for n in ("longitude", "latitude")
-    )
+    east, north = (hour.cells[n].values[known, None, None] for n in ("longitude", "latitude"))
     rays_deg = from_deg[known, None, None] + _SWELL_SPREAD_DEG * np.linspace(-1, 1, 5)[:, None]
     along_m = fetch_m[:, None, None] * np.linspace(0, 1, _RAY_STEPS) ** 2
     is_dry = _is_land(site, _reached(site, east, north, rays_deg, along_m))
@@ -200,7 +202,7 @@ def baseline_disagreements(hour: Hour) -> Iterator[tuple[str, str, int, float]]:
     The last two items are the number of cells, and the mean size of that difference in m/s.
     """
     velocity = hour.stations_for("current").keep(hour.stack("radial_velocity_m_s"))
-    error, look_deg = hour.stack("radial_velocity_error_m_s"), hour.visibility.look_deg
+    error, look_deg = hour.stack("radial_velocity_error_m_s"), hour.look_deg
     for one, other in combinations(range(len(velocity)), 2):
         in_line = off_parallel_deg(look_deg[one], look_deg[other]) < _BASELINE_WITHIN_DEG
         in_line &= np.isfinite(velocity[one] + velocity[other] + error[one] + error[other])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 import xarray as xr
@@ -9,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from hfcore.geometry import turn_deg
 from hfcore.waves.inversion import invert_views, station_views
-from hfcore.waves.method import Estimate, FittedEcho, StationView
+from hfcore.waves.method import Estimate, FittedEcho, Method, StationView
 from hfcore.waves.registry import method_named
-from hfcore.waves.rings.ring import is_compact
+from hfcore.waves.rings.cells import RingViews
+from hfcore.waves.views import Views
 
 _FITTED_PARTS = {"fitted": "total", "fitted_first_order": "first_order", "fitted_noise": "noise"}
 
@@ -35,29 +37,43 @@ def explain_cell(
     stations: Sequence[xr.Dataset], depth_m: ArrayLike, cell: int, *, method: str = "seaecho"
 ) -> Explanation:
     """Invert one cell and keep the steps. The arguments are those of `invert_waves`."""
-    station_views(stations, depth_m, None)  # names what is wrong with the arguments
-    alone = [station.isel(cell=[cell]) for station in stations]
-    viewers = station_views(alone, np.broadcast_to(depth_m, stations[0].sizes["cell"])[cell], None)
-    chosen, fitted = method_named(method), list[FittedEcho]()
+    return explain_views(method_named(method), station_views(stations, depth_m), cell)
 
-    def keeping_the_fit(seen: Sequence[StationView]) -> Estimate:
-        estimate = chosen.invert_cell(seen)
-        fitted.extend(estimate.fitted)
+
+def explain_views(chosen: Method, viewers: Sequence[Views], cell: int) -> Explanation:
+    """Do the work of `explain_cell` on its unpacked arguments."""
+    taken: list[tuple[StationView, FittedEcho | None]] = []
+
+    def keeping_the_fit(views: Sequence[StationView]) -> Estimate:
+        estimate = chosen.invert_cell(views)
+        taken.extend(zip_longest(views, estimate.fitted))
         return estimate
 
-    waves = invert_views(replace(chosen, invert_cell=keeping_the_fit), alone, viewers)
-    fits, echoes = iter(fitted), []
-    for station, viewer in zip(alone, viewers, strict=True):
-        (view,) = viewer.at([0])
-        fit = next(fits, None) if view and chosen.takes(view) else None
-        echoes.append(_over_doppler(station.isel(cell=0), view, fit))
-    return Explanation(waves.isel(cell=0), echoes)
+    alone = np.zeros(viewers[0].patch.size, bool)
+    alone[cell] = True
+    waves = invert_views(replace(chosen, invert_cell=keeping_the_fit), viewers, alone).isel(
+        cell=cell
+    )
+    echoes = []
+    for viewer, was_taken in zip(viewers, np.isfinite(waves.saturation.values), strict=True):
+        if was_taken:
+            view, fit = taken.pop(0)
+            echoes.append(_over_doppler(viewer, cell, view, fit))
+        else:
+            echoes.append(
+                _over_doppler(
+                    viewer, cell, viewer.at([cell])[0] if viewer.patch[cell] >= 0 else None, None
+                )
+            )
+    return Explanation(waves, echoes)
 
 
 def _over_doppler(
-    station: xr.Dataset, view: StationView | None, fit: FittedEcho | None
+    viewer: Views, cell: int, view: StationView | None, fit: FittedEcho | None
 ) -> xr.Dataset:
-    bins, power = np.arange(station.sizes["doppler"]), station.power.values
+    station = viewer.spectra.isel(cell=cell)
+    bins = np.arange(station.sizes["doppler"])
+    power = station.power.values if "power" in station else np.full(bins.size, np.nan)
     first_order, second_order = np.zeros((2, bins.size), bool)
     fitted = {name: np.full(bins.size, np.nan) for name in _FITTED_PARTS}
     noise, look_deg = np.nan, float(station.look_deg)
@@ -81,6 +97,6 @@ def _over_doppler(
         {
             "station": station.attrs.get("station", ""),
             "look_deg": look_deg,
-            "is_ring": int(is_compact(station)),
+            "is_ring": int(isinstance(viewer, RingViews)),
         },
     )

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from hfcore.site.screening import MaskSettings
 from hfcore.support.arrays import Booleans, Floats, Integers
 from hfcore.support.compiled import map_on_cores
 from hfcore.waves.batches import Batch, batches
@@ -16,7 +17,8 @@ from hfcore.waves.method import Estimate, Method, Rival, StationView, WaveField
 from hfcore.waves.parameters import hs_interval, wave_parameters
 from hfcore.waves.partitions import partition_parameters
 from hfcore.waves.registry import method_named
-from hfcore.waves.station_views import Viewer, optional, viewer_of
+from hfcore.waves.rings.cells import RingViews
+from hfcore.waves.views import BeamViews, Views, optional
 
 UNITS = {
     **dict.fromkeys(["hs", "hs_error", "hs_lower", "hs_upper", "swell_hs", "wind_sea_hs"], "m"),
@@ -72,21 +74,27 @@ def invert_waves(
         ``efth(cell, freq, dir)`` in m²/Hz/degree by from-direction, and its parameters, with no
         quality control. What the method does not give is NaN. One narrow beam gives only a height.
     """
-    return invert_views(method_named(method), stations, station_views(stations, depth_m, usable))
+    return invert_views(method_named(method), station_views(stations, depth_m), usable)
 
 
 def invert_views(
-    chosen: Method, stations: Sequence[xr.Dataset], viewers: Sequence[Viewer]
+    chosen: Method,
+    viewers: Sequence[Views],
+    usable: ArrayLike | None = None,
+    trusted_misfit: float = MaskSettings().misfit_fail,
 ) -> xr.Dataset:
-    """Do the work of `invert_waves` on its unpacked arguments."""
-    # Cells on the very same rings need only one inversion.
+    """Do the work of `invert_waves`. A cell that fits worse than is trusted helps no other."""
     patches = np.array([viewer.patch for viewer in viewers])
+    if usable is not None:
+        patches[~np.broadcast_to(np.asarray(usable, bool), patches.shape)] = -1
+    # Cells on the very same rings need only one inversion.
     _, firsts, alike = np.unique(patches, return_index=True, return_inverse=True, axis=1)
     wanted = np.sort(firsts[patches[:, firsts].max(0) >= 0])
     results = _Results(*patches.shape)
-    position_m, footprint_m = _positions_m(stations)
+    position_m, footprint_m = _positions_m([viewer.spectra for viewer in viewers])
     map_on_cores(
-        lambda batch: results.fill(chosen, viewers, batch), batches(wanted, position_m, footprint_m)
+        lambda batch: results.fill(chosen, viewers, patches >= 0, batch),
+        batches(wanted, position_m, footprint_m),
     )
     results.copy_from(firsts[alike.ravel()])
     position_m[results.ring_count > 0] = np.nan  # a ring has no place, and so no neighbours
@@ -98,6 +106,7 @@ def invert_views(
         results.ring_count,
         position_m,
         footprint_m,
+        trusted_misfit,
         results.rivals,
     )
     chosen.join_cells(field)
@@ -105,9 +114,7 @@ def invert_views(
     return results.dataset()
 
 
-def station_views(
-    stations: Sequence[xr.Dataset], depth_m: ArrayLike, usable: ArrayLike | None
-) -> list[Viewer]:
+def station_views(stations: Sequence[xr.Dataset], depth_m: ArrayLike) -> list[Views]:
     """Check that the arguments of `invert_waves` fit together, and unpack them."""
     for number, station in enumerate(stations, 1):
         missing = [name for name in ("power", "doppler", "look_deg") if name not in station]
@@ -118,17 +125,14 @@ def station_views(
     if len(counts) != 1 or (count := counts.pop()) is None:
         raise ValueError("give one or more stations, all with the same cell dimension")
     depths = np.broadcast_to(np.asarray(depth_m, float), count)
-    flags = np.broadcast_to(
-        np.asarray(True if usable is None else usable, bool), (len(stations), count)
-    )
-    return [viewer_of(one, depths, row) for one, row in zip(stations, flags, strict=True)]
+    return [(RingViews if "ring_covariance" in s else BeamViews)(s, depths) for s in stations]
 
 
 def _positions_m(stations: Sequence[xr.Dataset]) -> tuple[Floats, float]:
     """Cells on a plane about the station that places most of them, and a typical footprint."""
     ranges_m = [optional(station, "range_m") for station in stations]
     best = int(np.argmax([np.isfinite(range_m).sum() for range_m in ranges_m]))
-    look_rad = np.radians(stations[best].look_deg.values)
+    look_rad = np.radians(optional(stations[best], "look_deg"))
     widths_m = np.concatenate(
         [
             r * np.radians(optional(s, "beam_width_deg"))
@@ -156,9 +160,15 @@ class _Results:
             self.values.setdefault(name, np.full(self.converged.size, np.nan))
         return self.values[name]
 
-    def fill(self, method: Method, viewers: Sequence[Viewer], batch: Batch) -> None:
+    def fill(
+        self, method: Method, viewers: Sequence[Views], usable: Booleans, batch: Batch
+    ) -> None:
         groups: dict[tuple[int, ...], dict[int, list[StationView]]] = {}
-        seen = (viewer.at(list(batch)) for viewer in viewers)
+        seen = []
+        for viewer, is_usable in zip(viewers, usable, strict=True):
+            cells = [cell for cell in batch if is_usable[cell]]
+            found = dict(zip(cells, viewer.at(cells), strict=True)) if cells else {}
+            seen.append([found.get(cell) for cell in batch])
         for (cell, box), *stations in zip(batch.items(), *seen, strict=True):
             taken = [bool(view and method.takes(view)) for view in stations]
             if views := list(compress(stations, taken)):

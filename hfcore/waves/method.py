@@ -127,6 +127,7 @@ class WaveField:
     ring_count: Integers
     position_m: Floats  # (cell, 2) on a local plane; NaN where unknown
     footprint_m: float  # cells closer than this share their speckle
+    trusted_misfit: float  # a cell that fits worse tells its neighbours nothing
     rivals: dict[int, Rival] = field(default_factory=dict)  # by cell
 
 

@@ -5,8 +5,9 @@ from hfcore.waves.method import Method
 from hfcore.waves.systems.cell import invert_cell, invert_neighbours
 from hfcore.waves.systems.joining import join_cells
 
+DEFAULT_METHOD = "seaecho"
 METHODS: dict[str, Method] = {
-    "seaecho": Method(
+    DEFAULT_METHOD: Method(
         invert_cell, join_cells, takes_rings=True, invert_neighbours=invert_neighbours
     ),
     "barrick": Method(barrick),

@@ -9,7 +9,14 @@ from hfcore.site import Site
 from hfcore.site.keys import all_keys
 from tests.compatibility.interface import commands, describe, resolve
 
-RELEASED = json.loads((Path(__file__).parent / "release_3400eb3/interface.json").read_text())
+RELEASES = {
+    path.parent.name: json.loads(path.read_text())
+    for path in sorted(Path(__file__).parent.glob("release_*/interface.json"))
+}
+
+
+def each(part):
+    return [(release, name) for release, pinned in RELEASES.items() for name in pinned[part]]
 
 
 def assert_takes_old_calls(old, new):
@@ -23,9 +30,9 @@ def assert_takes_old_calls(old, new):
         assert default is None or now[name].startswith(default.removesuffix(")")), name
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_public_name(name):
-    old, new = RELEASED["names"][name], describe(resolve(name))
+@pytest.mark.parametrize(("release", "name"), each("names"))
+def test_public_name(release, name):
+    old, new = RELEASES[release]["names"][name], describe(resolve(name))
     assert old.get("members", {}).items() <= new.get("members", {}).items()
     for part in ("bases", "properties"):
         assert set(old.get(part, ())) <= set(new.get(part, ()))
@@ -34,9 +41,9 @@ def test_public_name(name):
         assert_takes_old_calls(parameters, new["methods"][method])
 
 
-@pytest.mark.parametrize("name", RELEASED["commands"])
-def test_command(name):
-    old, new = RELEASED["commands"][name], commands()[name]
+@pytest.mark.parametrize(("release", "name"), each("commands"))
+def test_command(release, name):
+    old, new = RELEASES[release]["commands"][name], commands()[name]
     for flag, choices in old["flags"].items():
         assert set(choices) <= set(new["flags"][flag])
     assert set(new["required_flags"]) <= set(old["required_flags"])
@@ -44,5 +51,6 @@ def test_command(name):
     assert new["arguments"][1] >= old["arguments"][1]
 
 
-def test_site_keys():
-    assert set(RELEASED["site_keys"]) <= set(all_keys(Site))
+@pytest.mark.parametrize("release", RELEASES)
+def test_site_keys(release):
+    assert set(RELEASES[release]["site_keys"]) <= set(all_keys(Site))

@@ -1,6 +1,6 @@
 """What a release stored opens whole, and new hours join it.
 
-`tree.zip` is a folder as 3400eb3 left it: a site file, simulated recordings for two hours,
+Each `tree.zip` is a folder as its release left it: a site file, simulated recordings for two hours,
 the products of noon, and what `status --json` printed for them.
 """
 
@@ -13,19 +13,19 @@ import pytest
 import xarray as xr
 
 from flows.archive import layout, load_products
-from flows.processing.hour import make_hour
 from flows.processing.results import Outcome
 from flows.sites import open_site
 from flows.viewing.report import write_report
 from tests.support.command import seaecho
+from tests.support.making import make_hour
 from tests.support.radar import HOUR, NOON
 
 AT_NOON = "--start", "2024-11-02T12:00Z", "--end", "2024-11-02T12:00Z"
 
 
-@pytest.fixture
-def site(tmp_path):
-    shutil.unpack_archive(Path(__file__).parent / "release_3400eb3/tree.zip", tmp_path)
+@pytest.fixture(params=["3400eb3", "1061561"])
+def site(tmp_path, request):
+    shutil.unpack_archive(Path(__file__).parent / f"release_{request.param}/tree.zip", tmp_path)
     return open_site("site.toml")
 
 

@@ -9,7 +9,6 @@ import pytest
 import xarray as xr
 
 from flows.archive import load_product
-from flows.processing.hour import make_hour
 from flows.sites import open_site
 from hfcore.products import write_product
 from hfcore.products.variables import ANTENNA_VARIABLES
@@ -17,6 +16,7 @@ from hfcore.readers import write_sort
 from hfcore.report import report_page
 from tests.support import toy, toy_arrays
 from tests.support.command import seaecho
+from tests.support.making import make_hour
 
 pytestmark = pytest.mark.slow
 

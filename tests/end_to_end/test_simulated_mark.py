@@ -10,7 +10,6 @@ import xarray as xr
 
 from flows.archive import layout
 from flows.archive.report import write_report
-from flows.processing.hour import make_hour
 from flows.processing.results import Outcome
 from flows.sites import open_site
 from hfcore.pipeline import make_products, recording_spectra
@@ -23,6 +22,7 @@ from hfcore.simulation.compact import _header, _rows
 from tests.support.command import seaecho
 from tests.support.equator_site import make_site
 from tests.support.hours import HOUR, measured
+from tests.support.making import make_hour
 from tests.support.published import last_releases_site
 from tests.support.radar import NOON
 

@@ -18,10 +18,10 @@ import yaml
 
 from flows.archive import check_writable, find_recordings, published_hours
 from flows.cli import app
-from flows.processing.hour import make_hour
 from flows.processing.planning import Policy
 from flows.sites import open_site
 from tests.support.command import seaecho
+from tests.support.making import make_hour
 from tests.support.manual import ROOT, documented_commands
 from tests.support.operator import HOURS, SITE
 

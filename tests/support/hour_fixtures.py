@@ -12,7 +12,7 @@ def empty_cache(tmp_path, monkeypatch):
 @pytest.fixture
 def inversion(monkeypatch):
     inversion = Inversion()
-    monkeypatch.setattr("hfcore.hourly.waves.invert_waves", inversion)
+    monkeypatch.setattr("hfcore.hourly.fits.invert_views", inversion)
     return inversion
 
 

@@ -46,6 +46,8 @@ def measured(site, station_id, u=0.2, v=-0.1, wind_deg=60, frequency_hz=24.5e6, 
     values = {
         "seen": True,
         "dof": 30.0,
+        "look_deg": cells.look_deg.values,
+        "bragg_hz": 0.5,
         "beam_width_deg": 15.0,
         "radial_velocity_m_s": -u * np.sin(look) - v * np.cos(look),
         "radial_velocity_error_m_s": 0.01,
@@ -57,20 +59,23 @@ def measured(site, station_id, u=0.2, v=-0.1, wind_deg=60, frequency_hz=24.5e6, 
     range_m = np.arange(1, 10) * 3000.0
     return xr.Dataset(
         {name: ("cell", np.broadcast_to(value, look.shape)) for name, value in values.items()},
-        {"range": range_m},
+        {"range": range_m, "doppler": np.linspace(-1, 1, 32)},
         {"station": station_id, "radar_frequency_hz": frequency_hz},
-    ).assign(noise_db=("range", -100 - range_m / 3000))
+    ).assign(
+        noise_db=("range", -100 - range_m / 3000),
+        power=(("cell", "doppler"), np.ones((look.size, 32))),
+    )
 
 
 class Inversion:
-    """Answers as `invert_waves` does, with the values in ``says``, and notes what it was asked."""
+    """Answers as `invert_views` does, with the values in ``says``, and notes what it was asked."""
 
     def __init__(self):
         self.says = {}
-        self.usable = self.depth_m = None
+        self.usable = None
 
-    def __call__(self, stations, depth_m, *, method, usable):
-        self.usable, self.depth_m, count = usable, depth_m, usable.sum(0)
+    def __call__(self, method, views, usable, trusted_misfit):
+        self.usable, count = usable, usable.sum(0)
         says = WAVES | self.says
         says.setdefault("second_order_snr_db", 25.0)
         lines = {name: says.pop(name, np.nan) for name in LINE_UNITS}

@@ -10,7 +10,7 @@ from tests.support.operator import HOURS, write_simulated_site
 @pytest.fixture(scope="session")
 def site_file(tmp_path_factory):
     """A simulated site with its three hours published. The last lacks a station."""
-    from flows.processing.hour import make_hour  # not at the top: most tests here need no inversion
+    from tests.support.making import make_hour  # not at the top: most tests here need no inversion
 
     path = write_simulated_site(tmp_path_factory.mktemp("site"))
     for hour in HOURS:

@@ -10,12 +10,12 @@ import xarray as xr
 
 from flows.archive import layout, load_product
 from flows.archive.status import hour_statuses
-from flows.processing.hour import make_hour
 from flows.processing.planning import Policy
 from flows.sites import open_site
 from flows.storage import open_store
 from hfcore.readers import write_recording
 from hfcore.simulation import WaveSystem, measure_spectrum
+from tests.support.making import make_hour
 
 NOON = datetime(2024, 11, 2, 12)
 HOUR = timedelta(hours=1)

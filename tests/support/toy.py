@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from pyproj import Geod
 
-from hfcore.doppler import cell_spectra
 from hfcore.masks import site_map
+from hfcore.pipeline import measure
 from hfcore.site import Site
 
 FREQUENCY_HZ = 24.5e6
@@ -40,7 +40,7 @@ def make_site(station=None, doppler=None, grid=None):
 
 def process(recording, site=None, window=None):
     site = site or make_site({"beam_width_deg": 15})
-    return cell_spectra(recording, site, site.stations[0], site_map(site), window)
+    return measure(recording, site, site.stations[0], window)
 
 
 def bump(doppler_hz, centre_hz, width_hz):

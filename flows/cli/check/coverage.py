@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from flows.cli.check.trial import Finding, Level, Trial, cell_count
-from hfcore.masks import expected_coverage, site_map
+from hfcore.hourly.coverage import coverage_of
+from hfcore.masks import site_map
 from hfcore.plots.maps import QUANTITY_NAMES
 from hfcore.plots.reasons import main_reasons
 from hfcore.quality import Flag
+from hfcore.stations import station_hours
 
 
 def check_coverage(trial: Trial) -> Iterator[Finding]:
@@ -16,7 +18,8 @@ def check_coverage(trial: Trial) -> Iterator[Finding]:
     if not trial.has_geography:
         return
     frequency_hz = next((spectra.attrs["radar_frequency_hz"] for spectra in trial.spectra), None)
-    trial.coverage = expected_coverage(trial.site, frequency_hz, trial.spectra)
+    stations = trial.hour.stations if trial.hour else station_hours(trial.site, [])
+    trial.coverage = coverage_of(trial.site, stations, frequency_hz)
     recorded = {spectra.attrs["station"] for spectra in trial.spectra}
     for station in trial.site.stations:
         if station.id not in recorded:
@@ -25,7 +28,7 @@ def check_coverage(trial: Trial) -> Iterator[Finding]:
                 text += ", and its default ranges are unknown until radar_frequency_hz is set"
             yield Finding(Level.WARNING, "coverage", text)
     sea = site_map(trial.site)["sea"].values
-    has_waves = {spectra.attrs.get("kind") for spectra in trial.spectra} != {"radials"}
+    has_waves = not recorded or any(one.present and one.gives_waves for one in stations)
     for quantity in ("current", "hs", "direction")[: 3 if has_waves else 1] if sea.any() else ():
         flag, reasons = (trial.coverage[f"{quantity}_{end}"].values for end in ("flag", "reasons"))
         count = (flag < Flag.FAIL).sum()

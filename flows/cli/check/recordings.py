@@ -12,7 +12,6 @@ from flows.cli.check.trial import Finding, Level, Trial, cell_count
 from flows.processing.reading import screen_recordings
 from flows.storage import open_store
 from hfcore.hourly.hour import Hour
-from hfcore.pipeline import station_spectra
 
 _REFUSALS_LISTED = 5
 
@@ -32,8 +31,8 @@ def check_recordings(trial: Trial) -> Iterator[Finding]:
     found = trial.files = finder.find(hour)
     screened = screen_recordings(trial.site, found)
     yield from _refusals([*screened.refused, *found.strays])
-    trial.spectra = station_spectra(trial.site, screened.spectra)
-    yield from _stations(trial, hour, {refusal.station for refusal in screened.refused})
+    trial.hour = Hour(trial.site, screened.spectra)
+    yield from _stations(trial.hour, hour, {refusal.station for refusal in screened.refused})
     for station_id, warns, text in antenna_lines(trial.site, hour, trial.spectra):
         yield Finding(Level.WARNING if warns else Level.OK, f"station {station_id}", text)
 
@@ -53,22 +52,21 @@ def _without_recordings(trial: Trial) -> Finding:
     return Finding(Level.PROBLEM, "recordings", text)
 
 
-def _stations(trial: Trial, time: datetime, refused: set[str | None]) -> Iterator[Finding]:
-    hour = Hour(trial.site, trial.spectra)
-    for row, station in enumerate(trial.site.stations):
+def _stations(hour: Hour, time: datetime, refused: set[str | None]) -> Iterator[Finding]:
+    for row, station in enumerate(hour.site.stations):
         subject = f"station {station.id}"
-        if hour.spectra[row] is None:
+        if not hour.present[row]:
             level = Level.PROBLEM if station.id in refused else Level.WARNING
-            folder = layout.recording_folder(trial.site, station.id, time)
+            folder = layout.recording_folder(hour.site, station.id, time)
             yield Finding(level, subject, f"no usable recording for that time in {folder or '.'}/")
             continue
-        watched = hour.visibility.watched[row]
-        heard = watched & (hour.bragg_snr_db[row] >= trial.site.masks.min_current_snr_db)
+        watched = hour.watched[row]
+        heard = watched & hour.has_lines[row]
         text = (
-            f"{hour.beams.radar_frequency_hz[row] / 1e6:.5g} MHz; looks at "
+            f"{hour.radar_frequency_hz[row] / 1e6:.5g} MHz; looks at "
             f"{cell_count(watched.sum())} and finds Bragg lines in {heard.sum():,}"
         )
-        if hour.from_radial_files[row].any():
+        if not hour.gives_waves[row]:
             text = f"its radial files give currents in {cell_count(watched.sum())}, and no waves"
         yield Finding(Level.OK if hour.has_echo[row] else Level.WARNING, subject, text)
 

@@ -9,9 +9,9 @@ from flows.cli.check.trial import Finding, Level, Trial, cell_count
 from flows.storage import open_store
 from hfcore.doppler.cleaning.amplitude import amplitude_doubt
 from hfcore.errors import RecordingError
-from hfcore.hourly.hour import Hour
 from hfcore.readers import read_recording
 from hfcore.site.station import Station
+from hfcore.stations import kind_of
 from hfcore.validation import signs
 
 _VALIDATE = "seaecho validate with the vendor's radials tells which"
@@ -24,9 +24,8 @@ def check_signs(trial: Trial) -> Iterator[Finding]:
     for station in trial.site.stations:
         for text in _doubts_of(trial, station):
             yield Finding(Level.WARNING, f"station {station.id}", text)
-    if not trial.spectra:
+    if (hour := trial.hour) is None:
         return
-    hour = Hour(trial.site, trial.spectra)
     suspects = _mirror_keys(trial, "corrections.mirror_doppler")
     for one, other, count, difference_m_s in signs.baseline_disagreements(hour):
         text = (
@@ -52,7 +51,7 @@ def _doubts_of(trial: Trial, station: Station) -> Iterator[str]:
             inland = signs.echo_over_land(recording, trial.site, station)
     keys = _mirror_keys(trial, "corrections.mirror_bearings_about_deg")
     for spectra in (one for one in trial.spectra if one.attrs["station"] == station.id):
-        if spectra.attrs.get("kind") == "cross_spectra":
+        if kind_of(spectra).looks_all_ways:
             inland = signs.sources_over_land(spectra, trial.site, station)
             keys = "seasonde.antenna_bearing_deg"
         if station.wera.header_phases != "ignore" and signs.has_wrong_phases(spectra):

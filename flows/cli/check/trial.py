@@ -1,12 +1,13 @@
 """What the subjects of a check share, and the form of what they find."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
 import xarray as xr
 
 from flows.archive import HourFiles
+from hfcore.hourly.hour import Hour
 from hfcore.site import Site
 
 
@@ -37,10 +38,15 @@ class Trial:
     has_geography: bool = False
     files: HourFiles | None = None
     """Those of the latest hour."""
-    spectra: list[xr.Dataset] = field(default_factory=list)
-    """One set for each station that has any in that hour."""
+    hour: Hour | None = None
+    """What the stations measured in it."""
     coverage: xr.Dataset | None = None
     """Known once the findings are all out, unless the coast or depths cannot be read."""
+
+    @property
+    def spectra(self) -> list[xr.Dataset]:
+        """One set for each station that has any in that hour."""
+        return [one.spectra for one in self.hour.stations if one.present] if self.hour else []
 
 
 def cell_count(count: int) -> str:

@@ -14,9 +14,9 @@ from flows.cli.init.site_text import Draft
 from flows.cli.init.stations import FoundStation, find_stations, write_station
 from flows.cli.init.survey import Survey, survey_recordings
 from flows.storage import Store, absolute_location, open_store
+from hfcore.proposed_grid import grid_of_cells, grid_of_overlap, sector_of
 from hfcore.site.model import Grid
 from hfcore.site.operations import Schedule
-from hfcore.site.proposed_grid import grid_of_cells, grid_of_overlap, sector_of
 from hfcore.site.station import Station
 
 _ANY_TIME_ZONE_H = 15

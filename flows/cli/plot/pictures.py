@@ -26,13 +26,14 @@ from flows.storage import open_store
 from hfcore import plots
 from hfcore.doppler import range_doppler
 from hfcore.errors import ArgumentError, RecordingError, SeaechoError
-from hfcore.pipeline import station_spectra
 from hfcore.plots.backdrop import Backdrop
 from hfcore.plots.radials import plot_radial_file, plot_ring
 from hfcore.readers import open_netcdf, read_recording
 from hfcore.site import Site
+from hfcore.stations import kind_of, station_hours
 from hfcore.waves.registry import method_named
 
+_NO_SPECTRA = "radial files hold no spectra to draw; try the picture radials"
 _USUAL_RING = 6  # clear of the blind first cells, and still strong
 
 Named = tuple[str, Figure]
@@ -58,7 +59,7 @@ def recording_picture(path: Path, bearing_deg: float | None, wanted: Sequence[st
         if "settings_digest" in contents.attrs:
             raise ArgumentError(f"{path} is a product: give its SITE.toml, and --time")
     recording = read_recording(path)
-    picture = "radials" if recording.attrs["kind"] == "radials" else "range-doppler"
+    picture = "range-doppler" if kind_of(recording).gives_waves else "radials"
     if set(wanted) - {picture}:
         raise ArgumentError(f"{path}: this recording alone gives only {picture}; give SITE.toml")
     if picture == "radials":
@@ -122,15 +123,19 @@ class HourPictures:
         if not screened.spectra:
             raise self._no_recordings(screened.refused)
         site, time = self._site, np.datetime64(self._hour)
-        kinds = {one.attrs.get("kind") for one in screened.spectra}
-        if kinds == {"radials"}:
-            raise SeaechoError("radial files hold no spectra to draw; try the picture radials")
-        if None in kinds or method_named(site.waves.method).takes_rings:
-            waves = self._waves if published_hours(site, self._hour, self._hour) else None
-            figure = plots.plot_cell(site, time, screened.spectra, position, waves=waves)
+        kinds = [kind_of(one) for one in screened.spectra]
+        if not any(kind.gives_waves for kind in kinds):
+            raise SeaechoError(_NO_SPECTRA)
+        takes_rings = method_named(site.waves.method).takes_rings
+        if any(kind.gives_waves and (takes_rings or not kind.looks_all_ways) for kind in kinds):
+            products = {}
+            if published_hours(site, self._hour, self._hour):
+                spectra = load_product(site, "spectra", self._hour)
+                products = {"waves": self._waves, "wave_spectra": spectra}
+            figure = plots.plot_cell(site, time, screened.spectra, position, **products)
             yield self._name("cell"), figure
-        compact = [one for one in screened.spectra if one.attrs.get("kind") == "cross_spectra"]
-        for spectra in station_spectra(site, compact):
+        rings = [one for one in screened.spectra if kind_of(one).looks_all_ways]
+        for spectra in (one.spectra for one in station_hours(site, rings) if one.present):
             if position:
                 range_m = spectra["range_m"].values[Backdrop.of(site).cell_at(*position)]
             else:
@@ -153,10 +158,10 @@ class HourPictures:
             key = min(own, key=lambda r: min(abs(m - self._hour) for m in r.middles)).file.key
             with store.fetch(key) as path:
                 recording = read_recording(path, station, name=key)
-            if recording.attrs["kind"] == "radials":
+            if not kind_of(recording).gives_waves:
                 continue
             power = range_doppler(recording, station, self._site.doppler)
             label, drawn = self._label(station.id), drawn + 1
             yield self._name(f"range-doppler_{label}"), plots.plot_range_doppler(power, bearing_deg)
         if not drawn:
-            raise SeaechoError("radial files hold no spectra to draw; try the picture radials")
+            raise SeaechoError(_NO_SPECTRA)

@@ -11,10 +11,7 @@ from hfcore.doppler.averaging import aligned_mean, finite_median, weighted_mean
 from hfcore.doppler.cells import dataset
 from hfcore.doppler.cells.dataset import CellSpectra
 from hfcore.doppler.cleaning.losses import LOSS_NAMES, LOST_WEIGHT
-from hfcore.doppler.compact import at_cells
-from hfcore.errors import RecordingError
 from hfcore.physics.dispersion import radar_wavelength_m
-from hfcore.site.station import FREQUENCY_TOLERANCE
 from hfcore.support.arrays import Floats
 
 # Empirical: neither is from a paper.
@@ -26,27 +23,11 @@ def combine_spectra(spectra: Sequence[CellSpectra]) -> CellSpectra:
     """Average one station's spectra, each moved to their mean shift so that lines stay narrow.
 
     The result does not depend on their order. It is on the finest of their Doppler axes.
-    Of several forms of one measurement, such as cross spectra and radials, only the best is used.
-
-    Raises
-    ------
-    RecordingError
-        If they are in different frequency bands.
     """
     if len({(one.attrs["station"], one.sizes["cell"]) for one in spectra}) != 1:
         raise ValueError("combine_spectra needs spectra of one station on one grid")
-    best = dataset.best_form(spectra)
-    spectra = [one for one in spectra if dataset.stored_form(one) == best]
     if len(spectra) == 1:
         return spectra[0]
-    frequency_hz = [one.attrs["radar_frequency_hz"] for one in spectra]
-    if min(frequency_hz) < (1 - FREQUENCY_TOLERANCE) ** 2 * max(frequency_hz):
-        stated = ", ".join(sorted({f"{one.radar_frequency_hz / 1e6:g}" for one in spectra}))
-        raise RecordingError(
-            f"wrong frequency: station {spectra[0].station!r} has recordings at {stated} MHz"
-        )
-    if spectra[0].attrs.get("kind") in at_cells.KINDS:
-        return at_cells.combine_scattered(spectra)
     spectra = sorted(spectra, key=_order)
     base = min(spectra, key=lambda one: round(_bin_hz(one), 7))
     index = np.flatnonzero(np.any([one["seen"].values for one in spectra], axis=0))

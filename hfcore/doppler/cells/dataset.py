@@ -1,6 +1,5 @@
 """One station's spectra at the cells of the site's grid."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -12,15 +11,6 @@ from hfcore.support.arrays import Booleans, Floats, Integers
 
 CellSpectra = xr.Dataset
 """Spectra over (cell, doppler) for every cell of the grid; see `cell_spectra`."""
-
-FORMS = (
-    "radials",
-    "radials from a measured pattern",
-    "unaveraged cross spectra",
-    "averaged cross spectra",
-    "recordings of an array",
-)
-"""A radar may store one measurement in several forms. Later ones are preferred."""
 
 _DESCRIPTIONS = {
     "power": ("Doppler power, uncalibrated", "1"),
@@ -87,21 +77,6 @@ class Measured:
     shift_hz: Floats | None = None
     shift_error_hz: Floats | None = None
     losses: dict[str, Floats] = field(default_factory=dict)
-
-
-def stored_form(spectra: CellSpectra) -> str:
-    """Name the form in which the radar stored a measurement, as one of `FORMS`."""
-    match spectra.attrs.get("kind"):
-        case "radials":
-            return FORMS[spectra.attrs["pattern"] == "measured"]
-        case "cross_spectra":
-            return FORMS[2 + spectra.attrs["averaged"]]
-    return FORMS[-1]
-
-
-def best_form(spectra: Iterable[CellSpectra]) -> str:
-    """Return the form to use, of those in which one station stored an hour."""
-    return max(map(stored_form, spectra), key=FORMS.index)
 
 
 def spread(index: Integers, at_cells: dict[str, np.ndarray], count: int) -> dict[str, np.ndarray]:

@@ -1,7 +1,8 @@
-"""One recording to spectra at the cells of the grid."""
+"""An array's recording to spectra at the cells of the grid."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -18,11 +19,11 @@ from hfcore.doppler.cleaning.plausibility import (
     check_sea_echo,
     check_sweep_sense,
 )
-from hfcore.doppler.compact import at_cells
 from hfcore.doppler.polar import polar_spectra
 from hfcore.doppler.survey import noise_profile
 from hfcore.errors import RecordingError
 from hfcore.geometry import bearing_and_range
+from hfcore.masks.area import METRES_PER_DEGREE
 from hfcore.physics.dispersion import DEEP_WATER_M, bragg_frequency_hz, radar_wavelength_m
 from hfcore.readers.model import middle_times, says_simulated
 from hfcore.site import Site
@@ -31,7 +32,7 @@ from hfcore.support.arrays import Booleans, Floats
 
 Window = tuple[np.datetime64, np.datetime64]
 
-_METRES_PER_DEGREE = 111_200.0  # of a great circle, rounded
+NO_SEA_CELL = "it shows no sea cell of the grid"
 _STATED = ("station_longitude", "station_latitude", "boresight_deg")
 
 
@@ -42,7 +43,7 @@ def cell_spectra(
     site_map: xr.Dataset,
     window: Window | None = None,
 ) -> CellSpectra:
-    """Turn a recording of any kind into cleaned spectra and radial currents at the grid's cells.
+    """Turn an array's recording into cleaned spectra and radial currents at the grid's cells.
 
     Parameters
     ----------
@@ -58,35 +59,14 @@ def cell_spectra(
     xarray.Dataset
         Over every ``cell`` of the grid, NaN where ``seen`` is false. ``power`` is linear, over
         (cell, doppler), with NaN in spoiled bins, and keeps the current's shift. Each variable
-        has its meaning and units as attributes. Cross spectra and radial files give no spectrum at
-        a cell, so their ``power`` is all NaN and their attribute ``kind`` says which they were.
-        Cross spectra keep their echo in the ``ring_`` variables.
+        has its meaning and units as attributes.
 
     Raises
     ------
     RecordingError
         If the recording does not fit the station, or shows nothing of the grid.
     """
-    with _named(recording):
-        if recording.attrs.get("receive_only"):
-            raise RecordingError("it is receive-only, so it holds noise and no sea echo")
-        frequency_hz = float(recording.attrs["radar_frequency_hz"])
-        kind = recording.attrs.get("kind")
-        if kind != "radials":
-            check_doppler_span(recording, float(bragg_frequency_hz(frequency_hz, DEEP_WATER_M)))
-        middles = middle_times(recording["time"].values, recording.attrs["duration_s"])
-        if not _within(middles, window).any():
-            raise RecordingError("no part of it lies in the hour's window")
-        cells, geometry = _geometry(site, station, site_map, frequency_hz)
-        attrs = {
-            "station": station.id,
-            "radar_frequency_hz": frequency_hz,
-            "max_shift_hz": cells.max_shift_hz,
-            **{key: recording.attrs[key] for key in _STATED if key in recording.attrs},
-            **({"simulated": 1} if says_simulated(recording.attrs) else {}),
-        }
-        if kind in at_cells.KINDS:
-            return at_cells.scattered_spectra(recording, site, station, cells, geometry, attrs)
+    with framed(recording, site, station, site_map, window) as (cells, geometry, attrs):
         check_sweep_sense(recording)
         check_holds_power(recording, station.corrections)
         if "cell" in recording.dims:
@@ -95,19 +75,41 @@ def cell_spectra(
         else:
             measured, extra = _from_beams(recording, site, station, cells, window)
         if measured is None:
-            raise RecordingError("it shows no sea cell of the grid")
-        values = _at_cells(measured, frequency_hz, recording.attrs["duration_s"])
+            raise RecordingError(NO_SEA_CELL)
+        values = _at_cells(measured, attrs["radar_frequency_hz"], recording.attrs["duration_s"])
     attrs |= {"correlated_bins": measured.correlated_bins, **extra.attrs}
     spectra = dataset.on_grid(measured.cells.index, values, geometry, measured.doppler_hz, attrs)
     return dataset.described(spectra.assign(extra.data_vars))
 
 
 @contextmanager
-def _named(recording: xr.Dataset) -> Iterator[None]:
+def framed(
+    recording: xr.Dataset, site: Site, station: Station, site_map: xr.Dataset, window: Window | None
+) -> Iterator[tuple[Cells, dict[str, Floats], dict[str, Any]]]:
+    """Give the sea cells, every cell's geometry, and the attributes that a measurement carries.
+
+    A recording that cannot serve is refused, and any refusal within the block is given its name.
+    """
+    stated = recording.attrs
     try:
-        yield
+        if stated.get("receive_only"):
+            raise RecordingError("it is receive-only, so it holds noise and no sea echo")
+        frequency_hz = float(stated["radar_frequency_hz"])
+        if "radial" not in recording.dims:
+            check_doppler_span(recording, float(bragg_frequency_hz(frequency_hz, DEEP_WATER_M)))
+        if not _within(middle_times(recording["time"].values, stated["duration_s"]), window).any():
+            raise RecordingError("no part of it lies in the hour's window")
+        cells, geometry = _geometry(site, station, site_map, frequency_hz)
+        attrs = {
+            "station": station.id,
+            "radar_frequency_hz": frequency_hz,
+            "max_shift_hz": cells.max_shift_hz,
+            **{key: stated[key] for key in _STATED if key in stated},
+            **({"simulated": 1} if says_simulated(stated) else {}),
+        }
+        yield cells, geometry, attrs
     except RecordingError as cause:
-        raise RecordingError(f"{recording.attrs.get('name', 'recording')}: {cause}") from cause
+        raise RecordingError(f"{stated.get('name', 'recording')}: {cause}") from cause
 
 
 def _within(middles: np.ndarray, window: Window | None) -> Booleans:
@@ -125,7 +127,7 @@ def _geometry(
     depth_m = site_map["depth_m"].values
     bragg_hz = bragg_frequency_hz(frequency_hz, np.where(depth_m > 0, depth_m, DEEP_WATER_M))
     area_deg2 = site.grid.longitude.step * site.grid.latitude.step
-    size_m = _METRES_PER_DEGREE * np.sqrt(area_deg2 * np.cos(np.radians(latitude.mean())))
+    size_m = METRES_PER_DEGREE * np.sqrt(area_deg2 * np.cos(np.radians(latitude.mean())))
     max_shift_hz = 2 * site.doppler.max_current_m_s / radar_wavelength_m(frequency_hz)
     cells = Cells(np.arange(range_m.size), bearing_deg, range_m, bragg_hz, size_m, max_shift_hz)
     geometry = {"look_deg": look_deg, "range_m": range_m, "bragg_hz": bragg_hz}

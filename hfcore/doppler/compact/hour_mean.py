@@ -7,12 +7,11 @@ import numpy as np
 import xarray as xr
 
 from hfcore.currents.found_radials import radials_at
-from hfcore.doppler.averaging import finite_median, weighted_mean
+from hfcore.doppler.averaging import LEAST_PRESENT_SHARE, finite_median, weighted_mean
 from hfcore.doppler.compact.speckle import measure_speckle
 from hfcore.geometry import turn_deg
 from hfcore.support.arrays import Floats
 
-_LEAST_PRESENT_SHARE = 0.3  # empirical: of the files, for a bin to be kept
 _LARGEST_ERROR_M_S = 0.2  # empirical: beyond it a current is a few stray sources
 _VELOCITY_STEP_DEG = 5.0  # from numerics: currents around a ring are interpolated from this step
 _AVERAGED = ("noise_db", "ring_lost_currents", "ring_lost_waves", "ring_merged_orders")
@@ -34,7 +33,7 @@ def mean_rings(files: Sequence[xr.Dataset]) -> xr.Dataset:
         present += is_known
     file_dof = _stacked(alike, "ring_dof")
     used = np.isfinite(file_dof).sum(-1)
-    present[present <= _LEAST_PRESENT_SHARE * used[:, None]] = np.nan
+    present[present <= LEAST_PRESENT_SHARE * used[:, None]] = np.nan
     total *= (1 / present)[..., None, None]
 
     independence = 1.0

@@ -66,11 +66,6 @@ class Ring:
         return float(self.doppler_hz[-1] - self.doppler_hz[0]) / (self.doppler_hz.size - 1)
 
 
-def is_compact(station: xr.Dataset) -> bool:
-    """Say whether a station's spectra are those of rings."""
-    return "ring_covariance" in station
-
-
 def is_within_pattern(station: xr.Dataset) -> Booleans:
     """Say which range cells have enough sea, and an antenna pattern that covers most of it."""
     sea = _sea(station)
@@ -85,9 +80,9 @@ def _sea(station: xr.Dataset) -> Booleans:
     return np.where(sea.all(1, keepdims=True), in_pattern, sea)
 
 
-def range_cell_of(station: xr.Dataset) -> Integers:
-    """Return the range cell that holds each cell of the grid, or −1."""
-    cells_out = (station.range_m.values - station["range"].values[0]) / station.range_resolution_m
+def range_cell_of(station: xr.Dataset, range_m: Floats) -> Integers:
+    """Return the range cell that holds each range, or −1."""
+    cells_out = (range_m - station["range"].values[0]) / station.range_resolution_m
     index = np.round(np.nan_to_num(cells_out, nan=-1)).astype(int)
     return np.where((index >= 0) & (index < station.sizes["range"]), index, -1)
 
@@ -102,7 +97,8 @@ class Rings:
         wanted = [name for name in station.data_vars if str(name).startswith("ring_")]
         self._station, self._depth_m = station[[*wanted, "antenna_response"]], depth_m
         self._edges = _ring_edges(station["range"].values)
-        self.of_cell: Integers = np.searchsorted(self._edges, range_cell_of(station), "right") - 1
+        range_cell = range_cell_of(station, station.range_m.values)
+        self.of_cell: Integers = np.searchsorted(self._edges, range_cell, "right") - 1
 
     def __getitem__(self, number: int) -> Ring | None:
         """Return a ring; None if it has no echo, too little sea, or sea beyond the pattern."""

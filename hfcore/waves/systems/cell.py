@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hfcore.site.screening import MaskSettings
 from hfcore.support.arrays import Floats
 from hfcore.waves.grid import FREQUENCY_HZ
 from hfcore.waves.method import Estimate, Rival, StationView
@@ -13,7 +14,6 @@ from hfcore.waves.systems.errors import EVIDENCE_WEIGHT
 from hfcore.waves.systems.estimate import estimate_of
 from hfcore.waves.systems.field import MODE_COUNT
 from hfcore.waves.systems.guides import Candidate, Guide, follow, likest
-from hfcore.waves.systems.joining import TRUSTED_MISFIT
 from hfcore.waves.systems.mirrors import ALIKE, overlap, swell_spreading
 from hfcore.waves.systems.model import CellModel
 from hfcore.waves.systems.posterior import sea_and_gradient
@@ -64,7 +64,7 @@ def invert_cell(views: Sequence[StationView], guides: list[Guide] | None = None)
 
 
 def _is_sound(estimate: Estimate) -> bool:
-    return estimate.converged and estimate.values["misfit"] < TRUSTED_MISFIT
+    return estimate.converged and estimate.values["misfit"] < MaskSettings().misfit_fail
 
 
 def _from_search(model: CellModel) -> Guide:

@@ -7,15 +7,13 @@ from hfcore.waves.systems.errors import complete_errors
 from hfcore.waves.systems.mirrors import resolve_mirrors
 from hfcore.waves.systems.pooling import pool_scale
 
-TRUSTED_MISFIT = 3.0  # judgement: a cell that fits worse tells its neighbours nothing
-
 
 def join_cells(field: WaveField) -> None:
     """Settle mirror images, pool the scale of the spectra, and complete the errors."""
     values = field.values
     if not np.isfinite(field.efth[:, 0, 0]).any():
         return
-    is_sound = field.converged & (values["misfit"] < TRUSTED_MISFIT)
+    is_sound = field.converged & (values["misfit"] < field.trusted_misfit)
     position_m = np.where(is_sound[:, None], field.position_m, np.nan)
     mirror_variance = resolve_mirrors(field, position_m)
     factor, values["hs_variance"] = pool_scale(values, position_m, field.footprint_m)

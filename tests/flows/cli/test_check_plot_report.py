@@ -14,10 +14,10 @@ from matplotlib.image import imread
 
 from flows.archive import load_product
 from flows.cli.plot.pictures import HourPictures
-from flows.processing.hour import make_hour
 from hfcore.site import load_site
 from tests.support import bay
 from tests.support.command import seaecho
+from tests.support.making import make_hour
 from tests.support.manual import ROOT, blocks
 
 pytestmark = pytest.mark.slow

@@ -12,12 +12,12 @@ import pytest
 from flows.cli.check.findings import findings_of
 from flows.cli.check.trial import Level, Trial
 from flows.cli.validate import radials
-from flows.processing.hour import make_hour
 from flows.sites import open_site
 from hfcore.site.corrections import Corrections
 from tests.support import first_day
 from tests.support.command import seaecho
 from tests.support.first_day import HOUR
+from tests.support.making import make_hour
 
 pytestmark = pytest.mark.slow
 

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from flows.archive import find_recordings
 from hfcore.errors import SiteError
 from hfcore.geometry import bearing_and_range, cell_positions
+from hfcore.proposed_grid import grid_of_cells
 from hfcore.readers import write_recording
 from hfcore.site import load_site
 from hfcore.site.model import Axis, Grid
-from hfcore.site.proposed_grid import grid_of_cells
 from tests.support.command import seaecho
 from tests.support.operator import recording
 

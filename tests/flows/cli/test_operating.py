@@ -12,10 +12,10 @@ import pytest
 from flows import times
 from flows.archive import published_hours
 from flows.cli.common import printable
-from flows.processing.hour import make_hour
 from flows.sites import open_site
 from hfcore.support.cache import cache_folder
 from tests.support.command import SEAECHO, invoke, seaecho_process
+from tests.support.making import make_hour
 from tests.support.radar import HOUR, NOON, assert_same_values
 from tests.support.servers import Fault, wait_until
 

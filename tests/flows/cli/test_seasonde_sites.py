@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from flows.processing.hour import make_hour
 from hfcore.site import load_site
 from tests.support import seasonde_files as files
 from tests.support.command import seaecho
+from tests.support.making import make_hour
 from tests.support.seasonde_files import NOON, PLACES, write_recording
 
 SEA = ("--depth", 500, "--coastline", "none", "--name", "toy")

@@ -4,7 +4,6 @@ import xarray as xr
 
 from flows.archive import find_recordings, load_product
 from flows.cli.simulate.recordings import plan_recordings
-from flows.processing.hour import make_hour
 from flows.sites import open_site
 from flows.storage.output_folder import OutputFolder
 from flows.times import parse_time
@@ -13,6 +12,7 @@ from hfcore.physics.dispersion import bragg_frequency_hz, radar_wavelength_m
 from hfcore.readers import antenna_response, read_recording
 from hfcore.simulation import compare_with_truth
 from tests.support.command import invoke
+from tests.support.making import make_hour
 from tests.support.straight_coast import write_site
 
 HOUR = parse_time("2024-03-01T00:00Z")

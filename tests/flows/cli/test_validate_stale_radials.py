@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 from flows.cli.validate.radials import compare_stations, read_vendor_files
-from flows.processing.hour import make_hour
 from flows.sites import open_site
 from hfcore.errors import SeaechoError
 from tests.support import seasonde_files as files
+from tests.support.making import make_hour
 
 
 @pytest.mark.slow

@@ -6,7 +6,8 @@ import pytest
 from flows.archive import load_products
 from flows.processing.planning import Job, Planner, Policy
 from flows.processing.results import Outcome
-from hfcore.hourly import waves
+from hfcore.hourly import fits
+from hfcore.waves.registry import METHODS
 from tests.support.radar import HOUR, NOON, recording
 
 pytestmark = pytest.mark.slow
@@ -69,7 +70,7 @@ def test_touched_bad_and_deleted_recordings_renew_nothing(late):
 def test_a_lone_hour_is_inverted_alone_and_flagged_as_it_will_be(
     local_radar, monkeypatch, gain, flags
 ):
-    radar, methods, invert = local_radar, [], waves.invert_waves
+    radar, methods, invert = local_radar, [], fits.invert_views
     radar.deliver_both(HOURS[1])
     for station in ("AAA", "BBB"):
         echo = recording(station)
@@ -77,17 +78,17 @@ def test_a_lone_hour_is_inverted_alone_and_flagged_as_it_will_be(
         echo["power"].values[:, from_bragg_hz > 0.06] *= gain  # the height goes as its root
         radar.deliver(station, content=radar.encode(echo))
 
-    def counting(*arguments, method, **options):
+    def counting(method, *arguments):
         methods.append(method)
-        return invert(*arguments, method=method, **options)
+        return invert(method, *arguments)
 
     def tests_in_time():
         product = radar.load("waves", HOURS[1])
         return product.hs_rate_of_change_flag.item(), product.hs_flat_line_flag.item()
 
-    monkeypatch.setattr(waves, "invert_waves", counting)
+    monkeypatch.setattr(fits, "invert_views", counting)
     radar.make(HOURS[1])
-    assert (methods.count("seaecho"), tests_in_time()) == (1, flags)
+    assert (methods.count(METHODS["seaecho"]), tests_in_time()) == (1, flags)
     assert jobs(radar, HOURS[1], HOURS[1]) == []
     assert jobs(radar, NOON, NOON)[0] == (NOON, "new")
     estimated = radar.versions("1300Z.nc")

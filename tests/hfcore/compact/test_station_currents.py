@@ -61,7 +61,7 @@ def radial_misses(site, spectra, current):
 
 
 def currents_of(site, spectra):
-    hour = Hour(site, pipeline.station_spectra(site, spectra))
+    hour = Hour(site, spectra)
     return current_map(hour, np.zeros(np.prod(site.grid.shape), bool))
 
 

@@ -5,6 +5,7 @@ import xarray as xr
 from hfcore.doppler import cell_spectra, combine_spectra, noise_by_range
 from hfcore.errors import RecordingError
 from hfcore.masks import site_map
+from hfcore.stations import station_hours
 from tests.support import toy
 
 SITE = toy.make_site()
@@ -134,4 +135,4 @@ def test_another_band_is_not_combined():
     usual = [spectra_with(seed=seed, time=LATER) for seed in (1, 2)]
     odd = spectra_with().assign_attrs(radar_frequency_hz=13e6)
     with pytest.raises(RecordingError, match=r"13, 24\.5 MHz"):
-        combine_spectra([odd, *usual])
+        station_hours(SITE, [odd, *usual])

@@ -1,7 +1,5 @@
 """What is published of a storm."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 
@@ -35,10 +33,7 @@ def one_cell(**tables):
         ({"hs": 2.0, "saturation": 1.4, "beta": 0.1}, {}, FAILED),
     ],
 )
-def test_the_limit_follows_the_echo_and_its_model(
-    make, inversion, monkeypatch, says, masks, expected
-):
-    monkeypatch.setattr("hfcore.hourly.high_seas.invert_waves", partial(inversion, method=None))
+def test_the_limit_follows_the_echo_and_its_model(make, inversion, says, masks, expected):
     site = one_cell(masks=masks, quality={"hs_suspect_m": 20})
     inversion.says = says | {"radial_velocity_m_s": 0.0, "radial_velocity_error_m_s": 0.01}
     assert verdict(make(site), "hs", 0) == expected
@@ -58,7 +53,7 @@ def storm_products(**tables):
             bragg_snr_db=45,
         )
         found = measured(site, station.id, radial_velocity_m_s=0.2, bragg_ratio_db=0.0)
-        found = found.assign(as_cell_spectra([echo]))
+        found = found.drop_dims("doppler").assign(as_cell_spectra([echo]))
         spectra.append(found.assign(bragg_hz=("cell", [bragg_frequency_hz(24.5e6, 50)])))
     return make_products(site, HOUR, spectra)
 

@@ -67,7 +67,7 @@ def test_a_shoal_in_the_footprint_spoils_waves_once_they_break_on_it(make, inver
     products = make(site)
     assert verdict(products, "hs", 0) == (4, Reason.FOOTPRINT_TOUCHES_SURF)
     assert verdicts(products, 1) == [(9, Reason.NO_DEPTH)] * 4
-    assert inversion.depth_m[0] == products["waves"].water_depth[0, 0] == 30
+    assert products["waves"].water_depth[0, 0] == 30
     inversion.says["hs"] = 1.0
     assert verdict(make(site), "hs", 0) == GOOD
 

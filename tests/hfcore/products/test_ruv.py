@@ -17,6 +17,7 @@ from hfcore.products.ruv import radials_ruv
 from hfcore.readers import read_recording
 from hfcore.simulation.compact_antenna import CompactAntenna
 from hfcore.site.network_code import network_code
+from hfcore.stations import KINDS, CompactStation, PhasedArray
 from tests.support.equator_site import STATIONS, make_site
 from tests.support.hours import HOUR, measured
 
@@ -84,8 +85,12 @@ def test_each_kind_of_station_states_its_antenna(make, monkeypatch):
         return [[keys_of(path)[k][0] for k in wanted] for path in write_radials(site, products)]
 
     assert stated(make(site)) == [["45.2", "Ideal"], ["134.8", "Ideal"]]  # towards the grid
+
+    class WithoutRings(PhasedArray):
+        antenna = CompactStation.antenna
+
     spectra[0].attrs["kind"] = "cross_spectra"
-    monkeypatch.setattr("hfcore.pipeline.station_spectra", lambda _, given: given)  # no rings here
+    monkeypatch.setitem(KINDS, "cross_spectra", WithoutRings)
     assert stated(make(site, *spectra)) == [["75.0", "Measured"], ["120.0", "Ideal"]]
     assert keys_of(write_radials(site, make(site))[0])["Site"][0] == "SOUT"
     turned = {"corrections": {"bearing_offset_deg": -10}}

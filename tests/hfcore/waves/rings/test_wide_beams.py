@@ -11,7 +11,7 @@ from hfcore.simulation.compact_antenna import CompactAntenna
 from hfcore.waves import invert_waves
 from hfcore.waves.method import WaveField
 from hfcore.waves.rings.antenna import response_at, wide_beams
-from hfcore.waves.rings.ratios import ring_ratios
+from hfcore.waves.rings.cells import RingViews
 from hfcore.waves.rings.ring import Rings
 from hfcore.waves.rings.views import ring_view
 from hfcore.waves.systems.errors import MEASURES, complete_errors
@@ -90,7 +90,7 @@ def test_lines_that_leak_along_the_axis_are_not_read_as_long_swell(ring_of):
 
 
 def test_one_ring_gives_the_wind_with_no_mirror_image(ring_of):
-    rings = ring_ratios(ring_of(), np.array([DEPTH_M]), np.array([True]))
+    rings = RingViews(ring_of(), np.array([DEPTH_M])).ratios(np.array([True]))
     wind = fit_wind(np.full((1, 1), np.nan), np.zeros((1, 1)), rings=rings)
     assert (wind.from_deg[0], wind.ambiguous[0]) == (pytest.approx(40, abs=12), False)
 
@@ -135,7 +135,7 @@ def test_rings_that_disagree_widen_each_others_errors():
             np.array([1, 1, 0]),
             np.ones(3, bool),
         )
-        field = WaveField(None, values, sound, 2 + rings, rings, None, 0.0)
+        field = WaveField(None, values, sound, 2 + rings, rings, None, 0.0, 3.0)
         complete_errors(field, sound, np.zeros((3, len(MEASURES))))
         return values["hs_error"] / hs_m, values["mean_direction_error"]
 

@@ -28,7 +28,7 @@ def resolved(swell_deg, rivals, spacing_m=3000.0):
     position_m = np.indices((SIDE, SIDE)).reshape(2, -1).T * spacing_m + 1
     everywhere = np.ones(len(efth), bool)
     field = WaveField(
-        efth, values, everywhere, 2 * everywhere, 0 * everywhere, position_m, 0.0, rivals
+        efth, values, everywhere, 2 * everywhere, 0 * everywhere, position_m, 0.0, 3.0, rivals
     )
     doubt = resolve_mirrors(field, position_m)
     values["mean_direction_error"] = np.degrees(np.sqrt(doubt[:, -1]))

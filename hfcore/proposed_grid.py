@@ -10,7 +10,7 @@ import xarray as xr
 from hfcore.doppler.transform.ranging import range_series
 from hfcore.errors import SiteError
 from hfcore.geometry import bearing_and_range, near_longitude, turn_deg
-from hfcore.masks import default_reach_m
+from hfcore.hourly.selection import default_reach_m
 from hfcore.masks.area import METRES_PER_DEGREE
 from hfcore.site.model import Axis, Grid
 from hfcore.site.station import Station
