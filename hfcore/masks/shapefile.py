@@ -1,5 +1,6 @@
 """Land polygons from a shapefile, zipped or not, or a GeoPackage, in any projection."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from hfcore.masks.area import Bounds
 from hfcore.masks.polygons import OPEN_LINE, Coast, clip, names_water
 from hfcore.readers.files import first_bytes
 from hfcore.readers.gis import ZIP_MAGIC, gdal_path, gis_library, opened_zip, zip_members
+from hfcore.readers.layer_size import check_layer_size
 from hfcore.readers.model import FormatError
 
 _LAYER_MAGICS = (b"\x00\x00\x27\x0a", b"SQLi")
@@ -31,14 +33,23 @@ def read_layer(path: Path, bounds: Bounds) -> Coast:
     errors = pyogrio.errors
     try:
         source, layer = _land_layer(path, pyogrio)
-        about = pyogrio.read_info(source, layer=layer, force_total_bounds=True)
+        # Attribute text is only searched for English words, and Latin-1 takes any bytes.
+        encoding = "ISO-8859-1" if source.lower().endswith(".shp") else None
+        which = {"layer": layer, "encoding": encoding}
+        about = pyogrio.read_info(source, force_total_bounds=True, **which)
         to_own = _to_own_axes(about)
         box = to_own.transform_bounds(*bounds) if to_own else _search_box(bounds, about)
-        _, _, shapes, fields = pyogrio.raw.read(source, layer=layer, bbox=box, force_2d=True)
+        check_layer_size(pyogrio, path, source, about, box)
+        shapes = pyogrio.raw.read(source, bbox=box, columns=[], force_2d=True, **which)[2]
+        fields = []
+        with suppress(ValueError, errors.DataLayerError):  # text or a date that cannot be read
+            fields = pyogrio.raw.read(source, bbox=box, max_features=1, **which)[3]
         polygons = _polygons(shapely.from_wkb(shapes, on_invalid="fix"))
     except (errors.DataSourceError, errors.DataLayerError, errors.CRSError, ProjError) as error:
         cause = str(error).partition(" Set SHAPE_RESTORE")[0]
         raise FormatError(f"damaged, or without its .shx and .prj files: {cause}") from error
+    except UnicodeError as error:
+        raise FormatError("the name of a layer or a field is not UTF-8; rename it") from error
     if to_own:
         polygons = _in_degrees(polygons, box, to_own)
     rings = [list(map(shapely.get_coordinates, shapely.get_rings(each))) for each in polygons]
