@@ -13,11 +13,11 @@ from pyproj import Transformer
 
 from hfcore.readers.files import first_bytes, unpacked
 from hfcore.readers.gis import ZIP_MAGIC, gdal_path, opened_zip, zip_members
-from hfcore.readers.lonlat_grid import Box, grids_around, nodes_spanning
+from hfcore.readers.lonlat_grid import Box, check_nodes, grids_around, nodes_spanning
 from hfcore.readers.model import FormatError, check_size
 from hfcore.readers.netcdf import is_netcdf, library_errors, opened
 from hfcore.readers.raster import bands_around, raster_kind
-from hfcore.support.text import decode_text
+from hfcore.support.text import decode_text, read_bytes
 
 Grids = tuple[dict[str, xr.DataArray], Transformer | None]
 
@@ -47,7 +47,7 @@ def bathymetry_grids(path: Path, box: Box) -> Iterator[Grids]:
                 yield grids_around(_from_old_gmt(dataset, box), box), None
             return
         if not raster_kind(start) and b"ncols" in start.replace(b"\x00", b"").lower():
-            text = decode_text(plain.read_bytes(), str(path))  # an editor has saved it
+            text = decode_text(read_bytes(plain), str(path))  # an editor has saved it
             plain = scratch() / "grid.asc"
             plain.write_text(text, "utf-8")
         kind = raster_kind(first_bytes(plain, _START_BYTES))
@@ -100,5 +100,6 @@ def _from_old_gmt(dataset: xr.Dataset, box: Box) -> xr.Dataset:
         raise FormatError("y_range is not in degrees; regrid it to longitude and latitude")
     rows = nodes_spanning(y, box[1], box[3], "latitude")
     first, after = rows.min(), rows.max() + 1
+    check_nodes(rows.size * width)
     values = vector[first * width : after * width].values.reshape(-1, width)
     return xr.Dataset({"z": (("y", "x"), values, vector.attrs)}, {"x": x, "y": y[first:after]})

@@ -92,6 +92,8 @@ class Table:
     def columns(self) -> dict[str, Floats]:
         """Return the columns by their codes, with NaN for each fill value and spoiled cell."""
         codes = self.keys["TableColumnTypes"].upper().replace(",", " ").split()
+        if not codes:
+            raise FormatError("its table has no %TableColumnTypes")
         check_limit(len(codes), _MOST_COLUMNS, "columns")
         if (stated := self.keys.numbers("TableRows")) and stated[0] != len(self.rows):
             raise FormatError(f"damaged: its table has {len(self.rows)} rows, not {stated[0]:g}")

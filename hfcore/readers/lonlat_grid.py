@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from hfcore.geometry import near_longitude
-from hfcore.readers.model import FormatError
+from hfcore.readers.model import FormatError, check_limit
 from hfcore.support.arrays import Floats, Integers
 
 Box = tuple[float, float, float, float]  # west, south, east, north
@@ -12,6 +12,7 @@ AXES = ("latitude", "longitude")
 
 _SHORT_NAMES = {"longitude": ("lon", "long", "x"), "latitude": ("lat", "y")}
 _UNIT_ENDINGS = {"longitude": "east", "latitude": "north"}
+_MOST_NODES = 50_000_000  # they take about 2 GB on their way to depths
 _REGRID = "regrid it to longitude and latitude"
 
 
@@ -34,6 +35,7 @@ def grids_around(dataset: xr.Dataset, box: Box) -> dict[str, xr.DataArray]:
     longitude, latitude = near_longitude(lon.values, (west + east) / 2), lat.values.astype(float)
     columns = nodes_spanning(longitude, west, east, "longitude")
     rows = nodes_spanning(latitude, south, north, "latitude")
+    check_nodes(rows.size * columns.size)
     return {
         name: grid.isel({dims[0]: rows, dims[1]: columns})
         .drop_vars(dims, errors="ignore")
@@ -42,6 +44,11 @@ def grids_around(dataset: xr.Dataset, box: Box) -> dict[str, xr.DataArray]:
         .transpose(..., *AXES)
         for name, grid in grids.items()
     }
+
+
+def check_nodes(count: int) -> None:
+    """Refuse to load more nodes than the limit."""
+    check_limit(count, _MOST_NODES, "nodes around the site", "; save a coarser or smaller grid")
 
 
 def nodes_spanning(axis: Floats, first: float, last: float, name: str) -> Integers:

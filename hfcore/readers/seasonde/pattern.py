@@ -59,7 +59,7 @@ def read_pattern(path: str | Path) -> xr.Dataset:
         # Cables and preamplifiers shift a real loop's phase. Only a computed pattern has none.
         is_ideal = np.abs(loops.imag).max() < _IDEAL_WITHIN * np.abs(loops).max()
         attrs = {"ideal": int(is_ideal), **_stated(footer)}
-    if is_ideal and np.abs(loops - _plain_loops(angle_deg)).max() >= _IDEAL_WITHIN:
+    if is_ideal:
         along, across = np.linalg.lstsq(_plain_loops(angle_deg).real.T, loops[0].real)[0]
         if turn_deg := round(np.degrees(np.arctan2(across, along)), 1):
             attrs.pop("antenna_bearing_deg", None)  # it is not that of loop 1

@@ -80,7 +80,9 @@ def read_buoy(
                     dataset, name, columns=chosen, zone=zone, missing=missing, good_flags=good_flags
                 )
         if ctf.file_type(start) == "wvmd":
-            return parse_wls(plain, name, columns=chosen, missing=missing, good_flags=good_flags)
+            return parse_wls(
+                plain, name, columns=chosen, zone=zone, missing=missing, good_flags=good_flags
+            )
         if plain.stat().st_size > TABLE_LIMIT_BYTES:
             raise BuoyFileError(
                 f"{name}: too large: the size limit for a table is {TABLE_LIMIT_BYTES / 1e6:g} MB; "

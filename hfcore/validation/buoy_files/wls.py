@@ -1,7 +1,7 @@
 """A SeaSonde's own waves, from CODAR's wave history files (``.wls``)."""
 
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +30,7 @@ def parse_wls(
     name: str,
     *,
     columns: Mapping[str, str],
+    zone: tzinfo | None,
     missing: Sequence[str],
     good_flags: Sequence[str],
 ) -> xr.Dataset:
@@ -39,6 +40,8 @@ def parse_wls(
         raise FormatError("it has no rows of waves")
     rows = pd.concat([pd.DataFrame(table.columns()) for table in tables], ignore_index=True)
     times = _times(rows, keys)
+    if zone and not keys["TimeZone"]:
+        times = times.dt.tz_localize(zone, ambiguous="NaT", nonexistent="NaT").dt.tz_convert(None)
     flags = rows["FLAG"] if "FLAG" in rows else pd.Series(0, rows.index)
     is_flagged = ~flags.map("{:g}".format).isin([flag.strip() for flag in good_flags] or ["0"])
     omissions, values, notes = Omissions(name, columns), {}, []

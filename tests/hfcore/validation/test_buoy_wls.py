@@ -27,14 +27,14 @@ ROWS = [
 ]
 
 
-def saved(*tables, codes=CODES):
+def saved(*tables, codes=CODES, head=HEAD):
     parts = (
         f"%TableType: WAVL WVM9\n%TableColumnTypes: {codes}\n%TableStart:\n"
         + "\n".join(rows)
         + "\n%TableEnd:\n"
         for rows in tables
     )
-    Path("waves").write_bytes(gzip.compress((HEAD + "".join(parts)).encode()))
+    Path("waves").write_bytes(gzip.compress((head + "".join(parts)).encode()))
     return Path("waves")
 
 
@@ -55,6 +55,12 @@ def test_options():
     assert "mean_period" not in waves
     with pytest.raises(BuoyFileError, match=r"^waves: it has no column 'HS'"):
         read_buoy("waves", columns={"hs": "Hs"})
+
+
+def test_a_zone_is_given_only_to_a_file_that_names_none():
+    for head, first in ((HEAD, "23:00"), (HEAD.replace("%TimeZone", "%%"), "15:00")):
+        waves = read_buoy(saved(ROWS, head=head), timezone="Asia/Tokyo")
+        assert waves.time[0] == np.datetime64(f"2024-02-29T{first}")
 
 
 def test_it_stands_in_the_middle_of_its_rings_unless_its_rows_are_placed():
