@@ -19,8 +19,8 @@ def repeats(spectra: xr.Dataset, other: xr.Dataset) -> bool:
         return False
     if not _same_band(_frequency_hz(spectra), _frequency_hz(other)):
         return False
-    seen = spectra["seen"].values
-    return bool(2 * (seen & other["seen"].values).sum() >= seen.sum())
+    first, second = spectra["seen"].values, other["seen"].values
+    return bool(2 * (first & second).sum() >= min(first.sum(), second.sum()))
 
 
 def why_left_out(spectra: xr.Dataset, of_the_hour: Sequence[xr.Dataset]) -> str | None:

@@ -83,7 +83,7 @@ def read_body(path: Path, name: str, station: Station | None) -> xr.Dataset:
     flagged = _flagged(table, tests)
     usable = ~flagged & (np.abs(velocity) < FASTEST_RADIAL_M_S) & np.isfinite(range_m)
     if not usable.any():
-        error = AllFlagged if flagged.any() else FormatError
+        error = AllFlagged if tests and flagged.any() else FormatError
         raise error(f"no data: none of its {usable.size} radials is usable")
     variables = {"velocity": velocity}
     for code in sorted(_SPREADS.keys() & table.keys()):

@@ -33,7 +33,7 @@ class FormatError(Exception):
 
 
 class AllFlagged(FormatError):
-    """The file is sound, and its own quality flags leave nothing of it."""
+    """The file is sound, and the quality control that it went through left nothing of it."""
 
 
 @dataclass(frozen=True)
