@@ -16,7 +16,7 @@ os.environ.update(
 
 pytest_plugins = [
     "tests.support.servers",
-    *(f"tests.support.{name}_fixtures" for name in ("browser", "hour", "operator", "radar")),
+    *(f"tests.support.{name}_fixtures" for name in ("browser", "hour", "operator", "radar", "s3")),
 ]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

@@ -54,22 +54,20 @@ class Fault:
 
 
 class S3Server:
-    """moto's S3 behind a front that logs requests and can fail them.
+    """A front that logs requests and can fail them, before ``backend``, a WSGI application.
 
     ``quirks`` holds functions that imitate other stores. Each is given a request's WSGI
     environment, which it may change, and returns None or a refusal: (status, S3 error code).
     """
 
-    def __init__(self):
-        from moto.server import create_backend_app
-
+    def __init__(self, backend):
         logging.getLogger("werkzeug").setLevel(logging.CRITICAL)
         self.requests = []
         self.faults = []
         self.quirks = []
         self.bytes_sent = 0
-        self._moto = create_backend_app("s3")
-        self._lock = threading.Lock()  # S3 applies a condition and its write as one step
+        self.backend = backend
+        self._lock = threading.Lock()
         server = make_server("127.0.0.1", 0, self._answer, threaded=True)
         self.url = f"http://127.0.0.1:{server.port}"
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -103,15 +101,18 @@ class S3Server:
         request = "{REQUEST_METHOD} {PATH_INFO}?{QUERY_STRING}".format(**environ)
         with self._lock:
             self.requests.append(request)
+            sent = dict(environ)
             refusals = (quirk(environ) for quirk in self.quirks)
             action = self._take_fault(request) or next(filter(None, refusals), None)
-            if isinstance(action, tuple):
-                environ["wsgi.input"].read(int(environ.get("CONTENT_LENGTH") or 0))
-                status, code = action
-                body = f"<Error><Code>{code}</Code><Message>{code}</Message></Error>".encode()
-                start_response(f"{status} Error", [("Content-Length", str(len(body)))])
-                return [body]
-            body = b"" if action == "drop" else b"".join(self._moto(environ, start_response))
+        environ["seaecho.altered"] = environ != sent
+        if isinstance(action, tuple):
+            environ["wsgi.input"].read(int(environ.get("CONTENT_LENGTH") or 0))
+            status, code = action
+            body = f"<Error><Code>{code}</Code><Message>{code}</Message></Error>".encode()
+            start_response(f"{status} Error", [("Content-Length", str(len(body)))])
+            return [body]
+        body = b"" if action == "drop" else b"".join(self.backend(environ, start_response))
+        with self._lock:
             self.bytes_sent += len(body)
         if action == "cut the body":
             return self._then_hang_up(environ, body[: len(body) // 2])
@@ -135,20 +136,6 @@ class S3Server:
 def _object(location, key):
     bucket, _, name = f"{location}/{key}".removeprefix("s3://").partition("/")
     return {"Bucket": bucket, "Key": name}
-
-
-_s3_server = cache(S3Server)
-
-
-@pytest.fixture
-def s3(monkeypatch):
-    """The S3 server, with boto3 in this process and its children pointed at it."""
-    server = _s3_server()
-    monkeypatch.setenv("AWS_ENDPOINT_URL", server.url)
-    server.requests.clear()
-    yield server
-    server.faults.clear()
-    server.quirks.clear()
 
 
 def free_port():

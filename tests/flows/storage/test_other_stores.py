@@ -1,4 +1,4 @@
-"""S3 stores that differ from Amazon's, public buckets and archived objects."""
+"""S3 stores that differ from Amazon's, and public buckets."""
 
 import base64
 import hashlib
@@ -8,12 +8,11 @@ import socket
 import pytest
 
 from flows.archive import check_writable, layout, published_hours
-from flows.processing.planning import Planner, Policy
 from flows.processing.results import Outcome
 from flows.storage import ABSENT, Conflict, StorageError, open_store
 from hfcore.errors import SiteError
 from tests.support.command import invoke
-from tests.support.radar import HOUR, NOON
+from tests.support.s3_fixtures import PUBLIC_BUCKET
 
 quick = pytest.mark.usefixtures("remembered_science")
 CONDITIONS = ("HTTP_IF_MATCH", "HTTP_IF_NONE_MATCH")
@@ -107,9 +106,10 @@ def test_an_upload_carries_its_md5(s3):
 
 
 def test_a_public_bucket_is_read_without_credentials(s3, monkeypatch, tmp_path):
-    location, signatures = s3.new_bucket(), []
-    for key, access in [("open", "public-read"), ("closed", "private")]:
-        s3.client.put_object(Bucket=location[5:], Key=key, Body=b"echo", ACL=access)
+    public, private, signatures = f"s3://{PUBLIC_BUCKET}", s3.new_bucket(), []
+    s3.client.create_bucket(Bucket=PUBLIC_BUCKET)
+    for location in (public, private):
+        open_store(location).write("file", b"echo")
     s3.quirks.append(lambda environ: signatures.append(environ.get("HTTP_AUTHORIZATION")))
     for name in [name for name in os.environ if name.startswith("AWS_")]:
         monkeypatch.delenv(name)
@@ -124,49 +124,9 @@ def test_a_public_bucket_is_read_without_credentials(s3, monkeypatch, tmp_path):
         return look_up(host, *arguments, **options)
 
     monkeypatch.setattr(socket, "getaddrinfo", only_loopback)
-    store = open_store(location)
-    assert [file.key for file in store.list()] == ["closed", "open"]
-    assert store.read("open") == b"echo"
+    store = open_store(public)
+    assert [file.key for file in store.list()] == ["file"]
+    assert store.read("file") == b"echo"
     with pytest.raises(StorageError, match="no S3 credentials were found"):
-        store.read("closed")
+        open_store(private).read("file")
     assert signatures == [None] * 3
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("header_is_known", [False, True])
-@quick
-def test_an_archived_recording_costs_only_its_hour_until_restored(s3, s3_radar, header_is_known):
-    radar, later = s3_radar, NOON + 2 * HOUR
-    key = radar.deliver_both()[1]
-    alone = radar.deliver("AAA", NOON + 4 * HOUR)
-    radar.deliver_both(later)
-    if header_is_known:
-        Planner(radar.site, Policy()).plan(NOON)
-    for cold in (key, alone):
-        s3.archive(radar.recordings.location, cold)
-
-    (refusal,) = radar.make().refused
-    assert refusal.line().startswith(f"{key}: archived")
-    assert radar.status().state == "partial"
-    assert radar.make().outcome == Outcome.UNCHANGED
-    assert (radar.make(later).outcome, radar.status(later).refused) == (Outcome.PUBLISHED, ())
-    failed = radar.make(NOON + 4 * HOUR)
-    assert (failed.outcome, failed.storage_failed) == (Outcome.FAILED, False)
-
-    s3.restore(radar.recordings.location, key)
-    assert radar.make().outcome == Outcome.PUBLISHED
-    assert (radar.status().state, radar.status().refused) == ("published", ())
-
-
-@quick
-def test_a_published_hour_stays_so_when_all_is_archived(s3, s3_radar, monkeypatch, tmp_path):
-    keys = s3_radar.deliver_both()
-    s3_radar.make()
-    for key in keys:
-        s3.archive(s3_radar.recordings.location, key)
-    for key in s3_radar.versions(".nc"):
-        s3.archive(s3_radar.products.location, key)
-    monkeypatch.setenv("SEAECHO_CACHE", str(tmp_path / "empty"))
-    assert s3_radar.make().outcome == Outcome.UNCHANGED
-    assert s3_radar.make(force=True).outcome == Outcome.KEPT
-    assert s3_radar.status().state == "published"

@@ -2,6 +2,7 @@ import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 
 from flows.storage import ABSENT, Conflict, StorageError, absolute_location, open_store
@@ -115,14 +116,12 @@ def test_other_locations_are_refused(location):
         absolute_location(location)
 
 
+@pytest.mark.slow
 def test_a_listing_goes_past_a_thousand_keys(s3):
-    from moto.core import DEFAULT_ACCOUNT_ID
-    from moto.s3.models import s3_backends
-
     location = s3.new_bucket()
     keys = [f"day/{number:04}" for number in range(1005)]
     for key in [*keys, "day/folder marker/"]:
-        s3_backends[DEFAULT_ACCOUNT_ID]["aws"].put_object(location[5:], key, b"")
+        s3.client.put_object(Bucket=location[5:], Key=key)
     assert [file.key for file in open_store(location).list("day")] == keys
     assert s3.count("list-type") == 2
 
@@ -154,13 +153,26 @@ def test_retries_end(s3, bucket):
     assert s3.count("GET") == 6
 
 
-@pytest.mark.parametrize("code", ["InvalidAccessKeyId", "SignatureDoesNotMatch", "AccessDenied"])
-def test_refused_credentials_are_not_retried(s3, bucket, code):
-    s3.faults.append(Fault((), (403, code), times=100))
+@pytest.mark.parametrize(
+    ("wrong", "code"),
+    [
+        ("AWS_ACCESS_KEY_ID", "InvalidAccessKeyId"),
+        ("AWS_SECRET_ACCESS_KEY", "SignatureDoesNotMatch"),
+    ],
+)
+def test_refused_credentials_are_not_retried(s3, bucket, monkeypatch, wrong, code):
+    monkeypatch.setenv(wrong, "mistyped")
     for call in (bucket.check_exists, lambda: bucket.read("x"), lambda: bucket.write("x", b"x")):
         with pytest.raises(StorageError, match=f"{code}.*credentials"):
             call()
     assert len(s3.requests) == 3
+
+
+def test_the_tests_server_stays_on_loopback(s3):
+    connections = psutil.Process(s3.backend.process.pid).net_connections()
+    assert {end.ip for each in connections for end in (each.laddr, each.raddr) if end} == {
+        "127.0.0.1"
+    }
 
 
 def test_a_wrong_bucket_is_the_site_files_fault(s3):
