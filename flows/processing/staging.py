@@ -39,5 +39,6 @@ def stage_radials(
     for number, station in enumerate(site.stations):
         if station.id in record.stations:
             path = files[layout.radials_key(station.id, record.hour)] = folder / f"{number}.ruv"
-            path.write_bytes(radials_ruv(currents, station).encode())
+            text = radials_ruv(currents, station, for_network=site.storage.radials_for_network)
+            path.write_bytes(text.encode())
     return files

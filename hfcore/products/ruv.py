@@ -11,6 +11,7 @@ import hfcore
 from hfcore.errors import SeaechoError
 from hfcore.geometry import WGS84, bearing_and_range, near_longitude
 from hfcore.products import simulated_stations, station_table
+from hfcore.quality import Flag
 from hfcore.site.network_code import network_code
 from hfcore.site.station import Station
 
@@ -37,7 +38,7 @@ _NO_VALUE = 999.0
 _LEAST_ERROR_CM_S = 0.001  # the last decimal; combiners drop a radial whose error is zero
 
 
-def radials_ruv(currents: xr.Dataset, station: Station) -> str:
+def radials_ruv(currents: xr.Dataset, station: Station, *, for_network: bool = False) -> str:
     """Write the text of a ``.ruv`` file.
 
     Parameters
@@ -46,6 +47,9 @@ def radials_ruv(currents: xr.Dataset, station: Station) -> str:
         One hour of the currents product.
     station
         One of its stations.
+    for_network
+        Leave out what a network would misread. Neither HFRNet nor the European node reads
+        ``QFLG``, so they take a suspect radial for a good one, and the node takes ``EACC`` for m/s.
 
     Returns
     -------
@@ -58,19 +62,21 @@ def radials_ruv(currents: xr.Dataset, station: Station) -> str:
     if row is None or currents.sizes["time"] != 1:
         raise SeaechoError(f"a radial file needs one hour of currents that include {station.id!r}")
     radials = currents.isel(time=0, station=row)
-    table = _table(radials, station)
+    table, columns = _table(radials, station), list(_COLUMNS)
+    if for_network:
+        table = table[table["QFLG"] != Flag.SUSPECT]
+        columns = [column for column in columns if column[0] != "EACC"]
     lines = [
         *_header(radials, station, stations[row]),
         "%TableType: LLUV RDL1",
-        f"%TableColumns: {len(_COLUMNS)}",
-        f"%TableColumnTypes: {' '.join(code for code, *_ in _COLUMNS)}",
+        f"%TableColumns: {len(columns)}",
+        f"%TableColumnTypes: {' '.join(code for code, *_ in columns)}",
         f"%TableRows: {len(table)}",
         "%TableStart:",
-        "%%" + "".join(heading.rjust(_WIDTH) for _, heading, _, _ in _COLUMNS),
-        "%%" + "".join(unit.rjust(_WIDTH) for _, _, unit, _ in _COLUMNS),
+        "%%" + "".join(heading.rjust(_WIDTH) for _, heading, _, _ in columns),
+        "%%" + "".join(unit.rjust(_WIDTH) for _, _, unit, _ in columns),
         *(
-            "  "
-            + "".join(f"{cell[code]:{_WIDTH}.{decimals}f}" for code, _, _, decimals in _COLUMNS)
+            "  " + "".join(f"{cell[code]:{_WIDTH}.{decimals}f}" for code, _, _, decimals in columns)
             for cell in table.to_dict("records")
         ),
         "%TableEnd:",

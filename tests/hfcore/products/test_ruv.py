@@ -3,6 +3,7 @@
 import re
 from datetime import datetime
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flows.archive import layout
+from flows.processing.staging import stage_radials
+from hfcore.currents.file_radials import stated_error_m_s
 from hfcore.errors import SeaechoError
 from hfcore.geometry import cell_positions
 from hfcore.products.ruv import radials_ruv
+from hfcore.quality import Flag
 from hfcore.readers import read_recording
 from hfcore.simulation.compact_antenna import CompactAntenna
 from hfcore.site.network_code import network_code
@@ -26,12 +30,12 @@ def renamed(*ids):
     return make_site(stations=[each | {"id": id_} for each, id_ in zip(STATIONS, ids, strict=True)])
 
 
-def write_radials(site, products):
+def write_radials(site, products, **options):
     paths = []
     for station in site.stations:
         key = layout.radials_key(station.id, pd.Timestamp(products["currents"].time.item()))
         paths.append(Path(Path(key).name))
-        paths[-1].write_bytes(radials_ruv(products["currents"], station).encode("ascii"))
+        paths[-1].write_bytes(radials_ruv(products["currents"], station, **options).encode("ascii"))
     return paths
 
 
@@ -44,7 +48,7 @@ def keys_of(path):
 @pytest.mark.parametrize("ids", [("SOUT", "NORT"), ("S", "N"), ("鹿島", "波崎"), ("a b", "a.b")])
 def test_the_header_and_the_name_have_what_hfrnet_asks_for(make, ids):
     site = renamed(*ids)
-    paths = write_radials(site, make(site))
+    paths = write_radials(site, make(site), for_network=True)
     assert len({keys_of(path)["Site"][0] for path in paths}) == len(set(paths)) == 2
     for path in paths:
         keys = keys_of(path)
@@ -98,12 +102,36 @@ def test_each_kind_of_station_states_its_antenna(make, monkeypatch):
     assert stated(make(site, *spectra)) == [["65.0", "Measured"], ["110.0", "Ideal"]]
 
 
-def test_seaecho_reads_its_own_radials(make):
+@pytest.mark.parametrize("for_network", [False, True])
+def test_seaecho_reads_its_own_radials(make, for_network):
     site = make_site()
-    path = write_radials(site, make(site, u=-0.3, v=0))[0]
+    products = make(site, u=-0.3, v=0, radial_velocity_error_m_s=0.047)
+    path = write_radials(site, products, for_network=for_network)[0]
     radials = read_recording(path, site.stations[0])
     assert np.median(radials.velocity) == pytest.approx(0.3 / np.sqrt(2), abs=0.002)
-    np.testing.assert_allclose(radials.error, 0.01)
+    np.testing.assert_allclose(stated_error_m_s(radials), 0.047)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("for_network", [False, True])
+def test_what_the_european_node_would_publish(make, for_network):
+    """hfradarpy holds the step of its code that gives the values, all said to be in m/s."""
+    read = pytest.importorskip("hfradarpy.radials").Radial
+    site = make_site()
+    products = make(site, radial_velocity_m_s=0.2, radial_velocity_error_m_s=0.047)
+    products["currents"].radial_flag[0, 0, 0] = Flag.SUSPECT  # a row of five cells
+    site = site.model_copy(
+        update={"storage": site.storage.model_copy(update={"radials_for_network": for_network})}
+    )
+    record = SimpleNamespace(hour=HOUR.item(), stations=["S"])
+    (path,) = stage_radials(site, record, products["currents"], Path.cwd()).values()
+    radials = read(str(path.rename("RDL_S.ruv")))
+    assert radials.data.QFLG.value_counts().to_dict() == {1: 20} | ({} if for_network else {3: 5})
+    radials.check_ehn_mandatory_variables()
+    radials.to_xarray_multidimensional()
+    published = {name: np.unique(each.to_series().dropna()) for name, each in radials.xdr.items()}
+    assert (*published["VELO"], *published["ETMP"]) == pytest.approx((-0.2, 0.047))
+    assert list(published.get("EACC", ())) == pytest.approx([] if for_network else [4.7])
 
 
 @pytest.mark.slow
@@ -116,7 +144,8 @@ def test_the_european_combiner_recovers_the_current(make, monkeypatch):
 
     monkeypatch.setattr(totals.Total, "mask_over_land", lambda *_, **__: None)  # slow; no land here
     site = renamed("鹿島", "波崎")
-    radials = [Radial(str(path)) for path in write_radials(site, make(site, u=0.2, v=-0.1))]
+    paths = write_radials(site, make(site, u=0.2, v=-0.1), for_network=True)
+    radials = [Radial(str(path)) for path in paths]
     table = pd.DataFrame({"Radial": radials}, [each.metadata["Site"] for each in radials])
     grid = GeoSeries.from_xy(*cell_positions(site.grid), crs="EPSG:4326")
     total, _ = totals.combineRadials(table, grid, 1500, 1100, HOUR.item())
