@@ -129,7 +129,7 @@ def shared_attributes(
         "history": f"{created} made by seaecho {__version__}",
         **_operator(site),
         **_extent(site),
-        **_time_coverage(site, hour),
+        **_window(site, hour),
         "site": site.name,
         "stations": json.dumps(stations),
         "software_version": __version__,
@@ -197,16 +197,21 @@ def _extent(site: Site) -> Attributes:
     }
 
 
-def _time_coverage(site: Site, hour: np.datetime64) -> Attributes:
+def _window(site: Site, hour: np.datetime64) -> Attributes:
     """The window goes here: bounds on the time axis slow THREDDS and break other servers."""
     half = np.timedelta64(round(site.schedule.window_minutes * 30), "s")
     # ACDD checkers refuse a coverage that strays over an hour from the time axis.
     start, end = (hour - half, hour + half) if half <= np.timedelta64(1, "h") else (hour, hour)
+    resolution = {"time_coverage_resolution": f"PT{site.schedule.cadence_minutes}M"}
+    return time_coverage(start, end) | resolution
+
+
+def time_coverage(start: np.datetime64, end: np.datetime64) -> Attributes:
+    """Return the global attributes that state a span of time."""
     return {
         "time_coverage_start": iso_time(start),
         "time_coverage_end": iso_time(end),
         "time_coverage_duration": f"PT{(end - start) // np.timedelta64(1, 's')}S",
-        "time_coverage_resolution": f"PT{site.schedule.cadence_minutes}M",
     }
 
 

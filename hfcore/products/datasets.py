@@ -19,7 +19,15 @@ from hfcore.products.attributes import (
     with_conventions,
 )
 from hfcore.products.provenance import InputRecord
-from hfcore.products.variables import ANTENNA_VARIABLES, COORDINATES, COUNTS, VARIABLES, Attributes
+from hfcore.products.variables import (
+    COORDINATES,
+    FILL_VALUE,
+    LAYER_AXES,
+    VARIABLES,
+    Attributes,
+    product_variables,
+    stored_type,
+)
 from hfcore.site import Site
 from hfcore.support.arrays import Floats
 
@@ -54,9 +62,8 @@ def build_products(
     shared = shared_attributes(site, hour, radar_frequency_hz, inputs, notes)
     is_simulated = bool(simulated_stations(shared))
     products = {}
-    for kind, described in VARIABLES.items():
-        if kind == "currents" and "antenna" in maps.dims:
-            described = described | ANTENNA_VARIABLES
+    for kind in VARIABLES:
+        described = product_variables(kind, has_antennas="antenna" in maps.dims)
         variables = {n: _gridded(site, n, maps[n].variable, a) for n, a in described.items()}
         used = {dim for variable in variables.values() for dim in variable.dims}
         coords = {n: xr.Variable(n, v, COORDINATES[n]) for n, v in axes.items() if n in used}
@@ -82,16 +89,16 @@ def _gridded(site: Site, name: str, source: xr.Variable, attributes: Attributes)
         values = values.reshape(values.shape[:at] + site.grid.shape + values.shape[at + 1 :])
     if name not in _TIMELESS:
         dims, values = ["time", *dims], values[None]
-    listed = attributes.get("flag_values", attributes.get("flag_masks"))
-    dtype = listed.dtype if listed is not None else np.int16 if name in COUNTS else np.float32
+    values = values.astype(stored_type(name, attributes), copy=False)
     attributes = with_conventions(attributes, has_position="lat" in dims)
-    return xr.Variable(dims, values.astype(dtype, copy=False), attributes)
+    return xr.Variable(dims, values, attributes)
 
 
 def write_product(product: xr.Dataset, path: str | os.PathLike[str]) -> None:
     """Write a product as compressed NetCDF-4 in the classic model, which THREDDS can serve.
 
-    The file appears whole or not at all.
+    The file appears whole or not at all. Missing values are stored as -9999. The product may be
+    one hour, or the hours that `load_products` joined.
 
     Raises
     ------
@@ -103,6 +110,11 @@ def write_product(product: xr.Dataset, path: str | os.PathLike[str]) -> None:
     encoding = {name: _encoding(product, str(name)) for name in product.variables}
     # Only an outermost dimension can be unlimited, and a time series has its positions first.
     unlimited = [] if "site" in product.dims else ["time"]
+    product = product.copy()
+    for variable in product.data_vars.values():
+        # cdo allows one vertical axis. It skips a stack of maps that also names the depth.
+        if not variable.ndim or set(variable.dims) & set(LAYER_AXES):
+            variable.encoding["coordinates"] = None
     try:
         product.to_netcdf(
             partial, format="NETCDF4_CLASSIC", encoding=encoding, unlimited_dims=unlimited
@@ -120,10 +132,15 @@ def _encoding(product: xr.Dataset, name: str) -> dict[str, Any]:
         return _TIME_ENCODING | {"_FillValue": None, "chunksizes": variable.shape}
     if name in product.coords or not variable.ndim:
         return {"_FillValue": None}
+    # Maps go by hours, and spectra by rows, so that reading one cell does not unpack them all.
+    chunks = list(variable.shape)
+    if name == "efth":
+        chunks[:2] = 1, 1
+    elif variable.dims[0] == "time":
+        chunks[0] = 1
     return {
-        "_FillValue": np.float32(np.nan) if variable.dtype.kind == "f" else None,
+        "_FillValue": FILL_VALUE if variable.dtype.kind == "f" else None,
         "zlib": variable.size >= _SMALLEST_COMPRESSED,
         "complevel": 1,
-        # Spectra go by rows, so that reading one cell does not unpack the whole grid.
-        "chunksizes": (1, 1, *variable.shape[2:]) if name == "efth" else variable.shape,
+        "chunksizes": tuple(chunks),
     }

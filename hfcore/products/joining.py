@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from hfcore.products.attributes import time_coverage
+from hfcore.products.variables import FILL_VALUE
 from hfcore.quality import Flag
 
 
@@ -12,9 +14,11 @@ def join_hours(hours: Sequence[xr.Dataset]) -> xr.Dataset:
     """Join hourly products, given in order of time.
 
     Where an hour lacks a variable, a value is NaN, a test is not evaluated and no reason is set.
-    Each variable is described as in the last hour that has it, whose list of flags is the fullest.
+    Each variable is described as by the newest release that has it, whose list of flags is the
+    fullest. During a backfill, that is not the last hour's.
     """
-    latest = {name: hour[name] for hour in hours for name in hour.data_vars}
+    by_release = sorted(hours, key=lambda hour: int(hour.attrs["algorithm_version"]))
+    latest = {name: hour[name] for hour in by_release for name in hour.data_vars}
     whole = [
         hour.assign({n: _blank(v, hour.time) for n, v in latest.items() if n not in hour})
         for hour in hours
@@ -22,9 +26,14 @@ def join_hours(hours: Sequence[xr.Dataset]) -> xr.Dataset:
     joined = xr.concat(
         whole, "time", data_vars="minimal", coords="minimal", compat="override", join="outer"
     )
-    for name, variable in latest.items():
-        joined[name].attrs = dict(variable.attrs)
-    return joined
+    for hour in by_release:
+        for name, variable in hour.variables.items():
+            joined[name].attrs = dict(variable.attrs)
+    for values in joined.data_vars.values():
+        if values.dtype.kind == "f":  # for whoever saves the result with xarray
+            values.encoding["_FillValue"] = FILL_VALUE
+    start, end = hours[0].attrs["time_coverage_start"], hours[-1].attrs["time_coverage_end"]
+    return joined.assign_attrs(time_coverage(*(np.datetime64(t.rstrip("Z")) for t in (start, end))))
 
 
 def _blank(like: xr.DataArray, time: xr.DataArray) -> xr.DataArray:

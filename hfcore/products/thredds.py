@@ -8,8 +8,17 @@ from urllib.parse import quote, urlsplit
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
+import numpy as np
+
 from hfcore.errors import SiteError
 from hfcore.products.attributes import HOURLY_ATTRIBUTES
+from hfcore.products.variables import (
+    AS_LAYERS,
+    FILL_VALUE,
+    Attributes,
+    product_variables,
+    stored_type,
+)
 from hfcore.site.station import Station
 
 CATALOG_MARK = "Written by seaecho catalog"
@@ -29,6 +38,8 @@ _SERVICES = {
     "arrays": ("OPENDAP",),
 }
 _NOT_GRIDS = {"spectra"}
+_LAYER_AXES = {"currents": ("station",), "waves": ("station", "edge")}
+_NCML_TYPES = {"int16": "short", "int32": "int", "float32": "float"}
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -53,7 +64,8 @@ def thredds_catalog(
     stations
         What the aggregations list along their ``station`` axis.
     left_out
-        For each kind, the variables that its aggregation is not to serve.
+        For each kind, the variables that its aggregation is not to serve. None if the products
+        were not looked at.
     """
     title = _NOT_IN_XML.sub(" ", site_name)
     catalog = Element("catalog", xmlns=_CATALOG, name=f"{title} HF radar")
@@ -69,8 +81,12 @@ def thredds_catalog(
         location = _server_location(tree, endpoint)
         group = SubElement(catalog, "dataset", name=f"{title} {kind}", ID=path)
         netcdf = _add_joined(group, f"{title} {kind}, all times", path, kind not in _NOT_GRIDS)
-        _describe_all_times(netcdf, path, stations, (left_out or {}).get(kind, ()))
-        _add_aggregation(netcdf, location)
+        _describe_all_times(netcdf, path, stations)
+        described = product_variables(kind, has_antennas=any(each.antennas for each in stations))
+        if left_out is None:  # name only what the hours of every release hold
+            described = {name: each for name, each in described.items() if "flag_masks" in each}
+        _describe_variables(netcdf, kind, described, (left_out or {}).get(kind, ()))
+        _add_aggregation(netcdf, location, fills_as_nan=left_out is None)
         _add_files(group, f"{title} {kind}, files", path, location)
     ElementTree.indent(catalog)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(catalog, "unicode")}\n'
@@ -93,26 +109,54 @@ def _add_joined(parent: Element, title: str, path: str, is_grid: bool) -> Elemen
     return SubElement(dataset, "netcdf", xmlns=_NCML)
 
 
-def _describe_all_times(
-    netcdf: Element, path: str, stations: Sequence[Station], left_out: Sequence[str]
-) -> None:
+def _describe_all_times(netcdf: Element, path: str, stations: Sequence[Station]) -> None:
     """THREDDS gives an aggregation the attributes of one of its hours."""
     listed = [each.model_dump(include={"id", "longitude", "latitude"}) for each in stations]
     SubElement(netcdf, "attribute", name="id", value=path.replace("/", "_"))
     SubElement(netcdf, "attribute", name="stations", value=json.dumps(listed))
     for name in HOURLY_ATTRIBUTES:
         SubElement(netcdf, "remove", name=name, type="attribute")
+
+
+def _describe_variables(
+    netcdf: Element, kind: str, variables: Mapping[str, Attributes], left_out: Sequence[str]
+) -> None:
+    """State what gives the numbers their meaning, since that one hour may be an older release's."""
+    for name, described in variables.items():
+        dtype = stored_type(name, described)
+        stated = {key: value for key, value in described.items() if key.startswith("flag_")}
+        if dtype.kind == "f":  # the NaN of older hours is no value to any client
+            stated["_FillValue"] = FILL_VALUE
+        if stated and name not in left_out:
+            _add_variable(netcdf, name, dtype, stated)
+    for name in _LAYER_AXES.get(kind, ()):
+        _add_variable(netcdf, name, np.dtype(np.int16), AS_LAYERS)
     for name in left_out:
         SubElement(netcdf, "remove", name=name, type="variable")
 
 
-def _add_aggregation(netcdf: Element, location: str) -> None:
+def _add_variable(netcdf: Element, name: str, dtype: np.dtype, attributes: Attributes) -> None:
+    """Without its type, a variable that the hour lacks would keep the aggregation from opening."""
+    ncml_type = _NCML_TYPES[dtype.name]
+    variable = SubElement(netcdf, "variable", name=name, type=ncml_type)
+    for key, value in attributes.items():
+        if isinstance(value, str):
+            SubElement(variable, "attribute", name=key, value=value)
+        else:
+            numbers = " ".join(map(str, np.ravel(value)))
+            SubElement(variable, "attribute", name=key, type=ncml_type, value=numbers)
+
+
+def _add_aggregation(netcdf: Element, location: str, *, fills_as_nan: bool) -> None:
+    """As NaN, a fill is safe whichever fill value the aggregation states, but of no use to NCO."""
     aggregation = SubElement(
         netcdf, "aggregation", type="joinExisting", dimName="time", recheckEvery="5 min"
     )
-    SubElement(
+    scan = SubElement(
         aggregation, "scan", location=location, suffix=".nc", subdirs="true", olderThan="1 min"
     )
+    if fills_as_nan:
+        scan.set("enhance", "true")
 
 
 def _add_files(parent: Element, title: str, path: str, location: str) -> None:

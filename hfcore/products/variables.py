@@ -8,6 +8,10 @@ from hfcore.quality import Flag, Reason
 
 Attributes = dict[str, Any]
 
+# What a file holds where a float is missing. NCO compares by equality, so NaN would spoil its
+# averages. Releases 0.1.0 and 0.2.0 stored NaN: read each file by its own _FillValue.
+FILL_VALUE = np.float32(-9999)
+
 _WAVE = "sea_surface_wave_"
 _PEAK = "_at_variance_spectral_density_maximum"
 _MOMENT = _WAVE + "mean_period_from_variance_spectral_density_{}_frequency_moment"
@@ -216,7 +220,27 @@ ANTENNA_VARIABLES: dict[str, Attributes] = {  # in the currents of sites with an
         "geometry_insufficient echo_does_not_fit",
     },
 }
-COUNTS = ("station_count", "wave_station_count")
+_COUNTS = ("station_count", "wave_station_count")
+
+
+def product_variables(kind: str, *, has_antennas: bool) -> dict[str, Attributes]:
+    """Return the descriptions of the variables that this release writes in a kind of product."""
+    return VARIABLES[kind] | (ANTENNA_VARIABLES if has_antennas and kind == "currents" else {})
+
+
+def stored_type(name: str, described: Attributes) -> np.dtype:
+    """Return the type that a variable has in a file."""
+    listed = described.get("flag_values", described.get("flag_masks"))
+    if listed is not None:
+        return listed.dtype
+    return np.dtype(np.int16 if name in _COUNTS else np.float32)
+
+
+LAYER_AXES = ("station", "edge")
+"""The dimensions along which a variable is a stack of maps."""
+# netCDF-Java cannot read a stack as a grid until it knows the axis. Its one type that is neither
+# space nor time is that of an ensemble.
+AS_LAYERS: Attributes = {"_CoordinateAxisType": "Ensemble"}
 
 COORDINATES: dict[str, Attributes] = {
     "time": {
@@ -250,8 +274,9 @@ COORDINATES: dict[str, Attributes] = {
         "long_name": "direction the waves come from",
         "units": "degree",
     },
-    "station": {"long_name": "place in the list of the global attribute stations, from 1"},
+    "station": {"long_name": "place in the list of the global attribute stations, from 1"}
+    | AS_LAYERS,
     "antenna": {"long_name": "place in the station's antenna list, from 1"},
     "range": {"long_name": "distance from the station", "units": "m"},
-    "edge": {"long_name": "0 for the lower edge of a band, 1 for the upper"},
+    "edge": {"long_name": "0 for the lower edge of a band, 1 for the upper"} | AS_LAYERS,
 }

@@ -90,6 +90,8 @@ class VirtualBuoy:
             variable = file[key]
             lead = (0,) if "time" in variable.dimensions else ()
             values = np.array([variable[(*lead, *at)] for at in zip(rows, columns, strict=True)])
+            if values.dtype.kind == "f":
+                values[values == getattr(variable, "_FillValue", np.nan)] = np.nan
             if key not in self._values:
                 shape = len(rows), self._times.size, *values.shape[1:]
                 self._values[key] = _blank(shape, described)

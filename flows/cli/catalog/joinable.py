@@ -1,6 +1,6 @@
 """Which variables THREDDS can join along time in a products folder.
 
-It serves zeros for the hours that lack a variable, and fails on those where its shape differs.
+It fails on reading a variable that some hours lack, or hold in another shape.
 """
 
 from contextlib import suppress
@@ -11,7 +11,7 @@ from flows.archive import layout
 from flows.archive.products import recorded_hours
 from flows.archive.records import read_record
 from flows.storage import Store
-from hfcore.products.variables import ANTENNA_VARIABLES, VARIABLES
+from hfcore.products.variables import VARIABLES, product_variables
 from hfcore.site import Site
 
 Shapes = dict[str, tuple[int, ...]]
@@ -23,6 +23,7 @@ def uneven_variables(site: Site, store: Store) -> dict[str, list[str]]:
     The hours that this release is yet to publish count too.
     """
     made_differently = _one_hour_of_each_recipe(store)
+    has_antennas = any(station.antennas for station in site.stations)
     uneven = {}
     for kind in layout.PRODUCT_KINDS:
         keys = sorted(file.key for file in store.list(kind) if file.key.endswith(".nc"))
@@ -30,10 +31,8 @@ def uneven_variables(site: Site, store: Store) -> dict[str, list[str]]:
         samples = [shapes for key in chosen if (shapes := _shapes(store, key))]
         names = {name for shapes in samples for name in shapes}
         changed = {name for name in names if len({each.get(name) for each in samples}) > 1}
-        coming = set(VARIABLES[kind])
-        if kind == "currents" and any(station.antennas for station in site.stations):
-            coming |= set(ANTENNA_VARIABLES)
-        uneven[kind] = sorted(changed | (coming - names)) if samples else []
+        coming = {"time", *product_variables(kind, has_antennas=has_antennas)}
+        uneven[kind] = sorted(changed | (coming ^ names)) if samples else []
     return uneven
 
 

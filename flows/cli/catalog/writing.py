@@ -29,7 +29,7 @@ def write_catalog(site: Site, output: Path, served_as: str | None = None) -> lis
     warnings = [
         f"not all hours of {kind} hold {', '.join(names)} alike, so only the hourly files serve "
         "them; backfill the earlier hours and run catalog again"
-        for kind, names in uneven.items()
+        for kind, names in (uneven or {}).items()
         if names
     ]
     address = urlsplit(endpoint or "")
@@ -50,10 +50,10 @@ def _served_location(location: str) -> str:
     return location.rstrip("/\\")
 
 
-def _inspect(site: Site) -> dict[str, list[str]]:
+def _inspect(site: Site) -> dict[str, list[str]] | None:
     """Return a folder's uneven variables. A bucket is not contacted, so none needs credentials."""
     if site.storage.products.startswith("s3://"):
-        return {}
+        return None
     store = open_store(site.storage.products)
     try:
         store.check_exists()

@@ -46,6 +46,8 @@ def test_catalogs_follow_the_schemas_whatever_the_names(schema, products):
     schema.assertValid(catalog)
     assert catalog.getroot().get("name").startswith(name)
     assert all(path.isascii() and " " not in path for path in catalog.xpath("//@urlPath|//@path"))
+    seaecho("catalog", "site.toml", "--products", "s3://radar", "--output", "unseen.xml")
+    schema.assertValid(etree.parse("unseen.xml"))
     catalog.find(".//{*}aggregation").set("type", "joinSomehow")
     assert not schema.validate(catalog)
 
@@ -134,7 +136,7 @@ def test_aggregations_keep_no_attribute_that_differs_between_hours(make, schema)
 
 @pytest.mark.slow
 def test_a_variable_that_some_hours_lack_is_not_joined(make):
-    """THREDDS would serve zeros for those hours."""
+    """THREDDS would fail on reading it."""
     site = load_site("site.toml")
     hours = [make(site, hour=HOUR + np.timedelta64(hour, "h")) for hour in range(3)]
     for products in hours:
@@ -145,6 +147,16 @@ def test_a_variable_that_some_hours_lack_is_not_joined(make):
     publish_products(site, hours[1] | {"currents": fewer}, settings="others")
     assert "gdop, noise_by_range_db alike" in seaecho("catalog", "site.toml")
     assert changes("currents", "remove", type="variable") == {"gdop", "noise_by_range_db"}
+
+
+def test_a_variable_that_the_coming_hours_will_lack_is_not_joined(make):
+    """As when an antenna list is taken out of the site file."""
+    site = load_site("site.toml")
+    products = make(site)
+    currents = products["currents"].assign(calibration_status=lambda hour: hour.station_status)
+    publish_products(site, products | {"currents": currents})
+    seaecho("catalog", "site.toml")
+    assert changes("currents", "remove", type="variable") == {"calibration_status"}
 
 
 def test_antenna_corrections_are_not_joined_with_hours_of_the_last_release():
