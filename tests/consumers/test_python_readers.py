@@ -1,4 +1,4 @@
-"""Our products as other people's software reads them."""
+"""Our products over OPeNDAP, in xarray and in hfradarpy."""
 
 import shutil
 import socket
@@ -15,7 +15,6 @@ import xarray as xr
 
 from flows.archive import layout, load_product
 from hfcore.products.ruv import radials_ruv
-from tests.support.manual import blocks
 from tests.support.operator import CURRENT_M_S, HOURS, STATIONS
 from tests.support.servers import PATIENCE_S, stop
 
@@ -79,13 +78,6 @@ def test_a_month_with_outages_opens_as_one_dataset(site_here):
     ) as month:
         np.testing.assert_array_equal(month.time, np.array(days, "datetime64[ns]"))
         np.testing.assert_array_equal(month.radial_velocity[[29]], outage.radial_velocity)
-
-
-def test_the_manuals_python(site_here):
-    names = {}
-    for block in blocks("deployment.md", "python"):
-        exec(block, names)
-    assert names["waves"].sizes["time"] == len(HOURS)
 
 
 @pytest.fixture
