@@ -13,6 +13,7 @@ from hfcore.site import Site
 from hfcore.stations import StationHour
 from hfcore.support.arrays import Booleans, Floats
 from hfcore.waves.registry import method_named
+from hfcore.waves.views import USUAL_RANGE_CELL_M
 
 Quantity = Literal["current", "wind", "hs", "direction"]
 
@@ -22,9 +23,8 @@ FROM_LINES = ("current", "wind")
 # What Kojima et al. (2002) found at 24.5 MHz. Ground-wave range goes about as 1 / frequency.
 _REFERENCE_FREQUENCY_HZ = 24.5e6
 _REFERENCE_RANGE_KM = {"current": 50, "hs": 40, "direction": 30}
-# That radar's footprint stands in where neither recording nor site file gives one.
+# That radar's beam stands in where neither recording nor site file gives one.
 _DEFAULT_BEAM_WIDTH_DEG = 15.0
-_DEFAULT_RANGE_RESOLUTION_M = 1500.0
 
 
 def default_reach_m(quantity: str, radar_frequency_hz: float) -> float:
@@ -54,7 +54,7 @@ class Selection:
         self.footprints = footprint_contact(
             site,
             np.where(np.isfinite(width_deg), width_deg, stated_deg),
-            np.nan_to_num(resolution_m, nan=_DEFAULT_RANGE_RESOLUTION_M),
+            np.nan_to_num(resolution_m, nan=USUAL_RANGE_CELL_M),
         )
 
     def stack(self, name: str) -> Floats:

@@ -1,23 +1,25 @@
 """Running a wave method over the cells of a map."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import compress
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from hfcore.site.screening import MaskSettings
 from hfcore.support.arrays import Booleans, Floats, Integers
 from hfcore.support.compiled import map_on_cores
-from hfcore.waves.batches import Batch, batches
 from hfcore.waves.grid import DIRECTION_DEG, FREQUENCY_HZ
+from hfcore.waves.mesh import Mesh
 from hfcore.waves.method import Estimate, Method, Rival, StationView, WaveField
 from hfcore.waves.parameters import hs_interval, wave_parameters
 from hfcore.waves.partitions import partition_parameters
 from hfcore.waves.registry import method_named
 from hfcore.waves.rings.cells import RingViews
+from hfcore.waves.systems.mirrors import ALIKE, overlap, swell_spreading
 from hfcore.waves.views import BeamViews, Views, optional
 
 UNITS = {
@@ -44,6 +46,9 @@ _FROM_ONE_STATION = (
     *("misfit", "band_low_hz", "band_high_hz", "tail_fraction"),
 )
 
+# Numerics: enough to be worth a call, and few enough to share out evenly between threads.
+_NODES_AT_ONCE, _CELLS_AT_ONCE = 4, 256
+
 
 def invert_waves(
     stations: Sequence[xr.Dataset],
@@ -59,7 +64,8 @@ def invert_waves(
     stations
         For each station, linear ``power(cell, doppler)`` with ``doppler`` in Hz, the beam's
         bearing ``look_deg(cell)`` and the attribute ``radar_frequency_hz``. ``dof(cell)`` is used
-        if there. With ``range_m(cell)``, neighbouring cells help each other's height. A compact
+        if there. With ``range_m(cell)``, neighbouring cells help each other's height, and those
+        within the attribute ``range_resolution_m`` (1,500 by default) share a fit. A compact
         station's spectra, from `hfcore.pipeline.station_spectra`, give the ring through each cell.
     depth_m
         One depth, or one per cell.
@@ -87,31 +93,37 @@ def invert_views(
     patches = np.array([viewer.patch for viewer in viewers])
     if usable is not None:
         patches[~np.broadcast_to(np.asarray(usable, bool), patches.shape)] = -1
-    # Cells on the very same rings need only one inversion.
-    _, firsts, alike = np.unique(patches, return_index=True, return_inverse=True, axis=1)
-    wanted = np.sort(firsts[patches[:, firsts].max(0) >= 0])
-    results = _Results(*patches.shape)
     position_m, footprint_m = _positions_m([viewer.spectra for viewer in viewers])
-    map_on_cores(
-        lambda batch: results.fill(chosen, viewers, patches >= 0, batch),
-        batches(wanted, position_m, footprint_m),
-    )
-    results.copy_from(firsts[alike.ravel()])
-    position_m[results.ring_count > 0] = np.nan  # a ring has no place, and so no neighbours
+    mesh = Mesh.of(viewers, patches, position_m)
+    nodes = _Results(patches[:, mesh.first] >= 0)
+    at_nodes = [viewer.at_nodes(mesh.members, mesh.first) for viewer in viewers]
+    map_on_cores(partial(nodes.fill, chosen, at_nodes), _batches(mesh.first.size, _NODES_AT_ONCE))
+    has_spectrum = np.isfinite(nodes.efth[:, 0, 0])
+    for name, values in _parameters(nodes.efth[has_spectrum]).items():
+        nodes.column(name)[has_spectrum] = values
+    position_m = mesh.members @ position_m
+    position_m[nodes.ring_count > 0] = np.nan  # a ring has no place, and so no neighbours
     field = WaveField(
-        results.efth,
-        results.values,
-        results.converged,
-        results.beam_count,
-        results.ring_count,
+        nodes.efth,
+        nodes.values,
+        nodes.converged,
+        nodes.beam_count,
+        nodes.ring_count,
         position_m,
         footprint_m,
         trusted_misfit,
-        results.rivals,
+        nodes.rivals,
     )
     chosen.join_cells(field)
-    results.values |= hs_interval(results.column("hs"), results.column("hs_error"))
-    return results.dataset()
+    return nodes.at_cells(mesh, trusted_misfit)
+
+
+def _batches(count: int, size: int) -> list[Integers]:
+    return [np.arange(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+def _parameters(efth: Floats) -> dict[str, Floats]:
+    return wave_parameters(efth) | partition_parameters(efth)
 
 
 def station_views(stations: Sequence[xr.Dataset], depth_m: ArrayLike) -> list[Views]:
@@ -145,81 +157,91 @@ def _positions_m(stations: Sequence[xr.Dataset]) -> tuple[Floats, float]:
 
 
 class _Results:
-    """Arrays over all cells. Threads fill different cells, so their order does not matter."""
+    """Arrays over the nodes. Threads fill different nodes, so their order does not matter."""
 
-    def __init__(self, station_count: int, cell_count: int) -> None:
-        self.efth = np.full((cell_count, FREQUENCY_HZ.size, DIRECTION_DEG.size), np.nan, np.float32)
+    def __init__(self, usable: Booleans) -> None:
+        self.usable, count = usable, usable.shape[1]
+        self.efth = np.full((count, FREQUENCY_HZ.size, DIRECTION_DEG.size), np.nan, np.float32)
         self.values: dict[str, Floats] = {}
         self.rivals: dict[int, Rival] = {}
-        self.converged = np.zeros(cell_count, bool)
-        self.lines = {name: np.full((station_count, cell_count), np.nan) for name in LINE_UNITS}
-        self.station_count, self.beam_count, self.ring_count = np.zeros((3, cell_count), int)
+        self.converged = np.zeros(count, bool)
+        self.lines = {name: np.full(usable.shape, np.nan) for name in LINE_UNITS}
+        self.station_count, self.beam_count, self.ring_count = np.zeros((3, count), int)
 
     def column(self, name: str) -> Floats:
         if name not in self.values:
             self.values.setdefault(name, np.full(self.converged.size, np.nan))
         return self.values[name]
 
-    def fill(
-        self, method: Method, viewers: Sequence[Views], usable: Booleans, batch: Batch
-    ) -> None:
-        groups: dict[tuple[int, ...], dict[int, list[StationView]]] = {}
+    def fill(self, method: Method, viewers: Sequence[Views], batch: Integers) -> None:
         seen = []
-        for viewer, is_usable in zip(viewers, usable, strict=True):
-            cells = [cell for cell in batch if is_usable[cell]]
-            found = dict(zip(cells, viewer.at(cells), strict=True)) if cells else {}
-            seen.append([found.get(cell) for cell in batch])
-        for (cell, box), *stations in zip(batch.items(), *seen, strict=True):
-            taken = [bool(view and method.takes(view)) for view in stations]
-            if views := list(compress(stations, taken)):
-                self.lines["saturation"][taken, cell] = [view.echo.saturation for view in views]
-                self.station_count[cell] = len(views)
-                self.beam_count[cell] = sum(view.beam_count for view in views)
-                self.ring_count[cell] = sum(view.is_ring for view in views)
-                groups.setdefault((box, *taken), {})[cell] = views
-        with_spectrum = []
-        for (_, *takers), group in groups.items():
-            for cell, estimate in zip(group, method.invert_cells([*group.values()]), strict=True):
-                self._keep(cell, estimate, np.array(takers, bool))
-                with_spectrum += [cell] * (estimate.efth is not None)
-        if with_spectrum:
-            spectra = self.efth[with_spectrum]
-            for name, values in (wave_parameters(spectra) | partition_parameters(spectra)).items():
-                self.column(name)[with_spectrum] = values
+        for viewer, usable in zip(viewers, self.usable, strict=True):
+            nodes = batch[usable[batch]].tolist()
+            seen.append(dict(zip(nodes, viewer.at(nodes), strict=True)) if nodes else {})
+        for node in batch.tolist():
+            taken = [bool((view := one.get(node)) and method.takes(view)) for one in seen]
+            if views := [view for one in compress(seen, taken) if (view := one[node])]:
+                self._keep(node, views, method.invert_cell(views), np.array(taken))
 
-    def _keep(self, cell: int, estimate: Estimate, stations: Booleans) -> None:
-        self.converged[cell] = estimate.converged
+    def _keep(
+        self, node: int, views: Sequence[StationView], estimate: Estimate, stations: Booleans
+    ) -> None:
+        self.station_count[node], self.converged[node] = len(views), estimate.converged
+        self.beam_count[node] = sum(view.beam_count for view in views)
+        self.ring_count[node] = sum(view.is_ring for view in views)
+        self.lines["saturation"][stations, node] = [view.echo.saturation for view in views]
         for name, per_view in estimate.lines.items():
-            self.lines[name][stations, cell] = per_view
+            self.lines[name][stations, node] = per_view
         for name, value in estimate.values.items():
-            self.column(name)[cell] = value
+            self.column(name)[node] = value
         if estimate.rival:
-            self.rivals[cell] = estimate.rival
+            self.rivals[node] = estimate.rival
         if estimate.efth is not None:
-            self.efth[cell] = estimate.efth
+            self.efth[node] = estimate.efth
 
-    def copy_from(self, source: Integers) -> None:
-        """Give each cell the results of the cell that ``source`` names."""
-        cells = np.flatnonzero(source != np.arange(source.size))
-        counts = self.converged, self.station_count, self.beam_count, self.ring_count
-        by_station = (array.T for array in self.lines.values())
-        for array in (self.efth, *by_station, *counts, *self.values.values()):
-            array[cells] = array[source[cells]]
-        self.rivals |= {int(n): self.rivals[source[n]] for n in cells if source[n] in self.rivals}
+    def at_cells(self, mesh: Mesh, trusted_misfit: float) -> xr.Dataset:
+        """Interpolate, but not across a failed fit, nor from a swell to its mirror image."""
+        own, other = mesh.pairs
+        is_sound = self.converged & ~(self.column("misfit") > trusted_misfit)
+        spreading = swell_spreading(self.efth)
+        is_alike = (
+            is_sound[own] & is_sound[other] & (self.beam_count[own] == self.beam_count[other])
+        )
+        weights = mesh.weights_among(
+            is_alike & ~(overlap(spreading[own], spreading[other]) < ALIKE)
+        )
+        is_fitted = mesh.of_cell >= 0
 
-    def dataset(self) -> xr.Dataset:
-        alone = self.beam_count == 1
-        self.efth[alone] = np.nan
+        def carried(values: Floats) -> Floats:
+            return np.where(is_fitted, (weights @ values.T).T, np.nan)
+
+        def of_own_node(values: NDArray[Any]) -> NDArray[Any]:
+            return np.append(values, np.zeros(1, values.dtype))[mesh.of_cell]
+
+        efth = weights @ self.efth.reshape(-1, FREQUENCY_HZ.size * DIRECTION_DEG.size)
+        efth = efth.reshape(-1, *self.efth.shape[1:])
+        efth[~is_fitted] = np.nan
+        values = {name: carried(self.column(name)) for name in UNITS}
+        mixed = np.flatnonzero(np.diff(weights.indptr) > 1)
+
+        def describe(batch: Integers) -> None:
+            cells = mixed[batch][np.isfinite(efth[mixed[batch], 0, 0])]
+            for name, own_values in _parameters(efth[cells]).items():
+                values[name][cells] = own_values
+
+        map_on_cores(describe, _batches(mixed.size, _CELLS_AT_ONCE))
+        values |= hs_interval(values["hs"], values["hs_error"])
+        alone = of_own_node(self.beam_count) == 1
+        efth[alone] = np.nan
         variables: dict[str, Any] = {}
         for name, units in UNITS.items():
-            values = np.where(alone & (name not in _FROM_ONE_STATION), np.nan, self.column(name))
-            variables[name] = "cell", values, {"units": units}
-        variables["efth"] = ("cell", "freq", "dir"), self.efth, {"units": "m2 s degree-1"}
-        variables["converged"] = "cell", self.converged
-        variables["station_count"] = "cell", self.station_count
-        variables["ring_count"] = "cell", self.ring_count
+            values[name][alone & (name not in _FROM_ONE_STATION)] = np.nan
+            variables[name] = "cell", values[name], {"units": units}
+        variables["efth"] = ("cell", "freq", "dir"), efth, {"units": "m2 s degree-1"}
+        for name in ("converged", "station_count", "ring_count"):
+            variables[name] = "cell", of_own_node(getattr(self, name))
         for name, units in LINE_UNITS.items():
-            variables[name] = ("station", "cell"), self.lines[name], {"units": units}
+            variables[name] = ("station", "cell"), carried(self.lines[name]), {"units": units}
         axes = {
             "freq": ("freq", FREQUENCY_HZ.copy(), {"units": "Hz"}),
             "dir": ("dir", DIRECTION_DEG.copy(), {"units": "degree"}),

@@ -138,14 +138,6 @@ class Method:
     invert_cell: Callable[[Sequence[StationView]], Estimate]
     join_cells: Callable[[WaveField], None] = lambda _: None
     takes_rings: bool = False
-    # Does the work of `invert_cell` more quickly, for cells that share a footprint and stations.
-    invert_neighbours: Callable[[Sequence[Sequence[StationView]]], list[Estimate]] | None = None
-
-    def invert_cells(self, cells: Sequence[Sequence[StationView]]) -> list[Estimate]:
-        """Invert cells that share a footprint and their stations."""
-        if self.invert_neighbours and len(cells) > 1:
-            return self.invert_neighbours(cells)
-        return [self.invert_cell(views) for views in cells]
 
     def takes(self, view: StationView) -> bool:
         """Say whether the method can use a view."""

@@ -2,14 +2,12 @@
 
 from hfcore.waves.kojima2002 import barrick, bayes_first_order, bayes_second_order
 from hfcore.waves.method import Method
-from hfcore.waves.systems.cell import invert_cell, invert_neighbours
+from hfcore.waves.systems.cell import invert_cell
 from hfcore.waves.systems.joining import join_cells
 
 DEFAULT_METHOD = "seaecho"
 METHODS: dict[str, Method] = {
-    DEFAULT_METHOD: Method(
-        invert_cell, join_cells, takes_rings=True, invert_neighbours=invert_neighbours
-    ),
+    DEFAULT_METHOD: Method(invert_cell, join_cells, takes_rings=True),
     "barrick": Method(barrick),
     "bayes-second-order": Method(bayes_second_order),
     "bayes-first-order": Method(bayes_first_order),

@@ -63,7 +63,8 @@ class Measured:
     """What one recording shows at the cells it sees.
 
     ``share`` is the number of independent spectra averaged, lowered off a beam's axis.
-    Where ``shift_hz`` is None it is read from the averaged spectrum.
+    Where ``shift_hz`` is None it is read from the averaged spectrum. Most spectra are averages
+    over at least ``averaging_m`` of sea, both ways.
     """
 
     cells: Cells
@@ -77,6 +78,7 @@ class Measured:
     shift_hz: Floats | None = None
     shift_error_hz: Floats | None = None
     losses: dict[str, Floats] = field(default_factory=dict)
+    averaging_m: float = 0.0
 
 
 def spread(index: Integers, at_cells: dict[str, np.ndarray], count: int) -> dict[str, np.ndarray]:

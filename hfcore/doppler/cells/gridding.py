@@ -77,6 +77,7 @@ def beams_to_cells(
         shift_hz=shift_hz,
         shift_error_hz=error_hz,
         losses=losses,
+        averaging_m=float(np.quantile(wave_reach_m.min(0), 0.25)),
     )
 
 

@@ -77,7 +77,8 @@ def cell_spectra(
         if measured is None:
             raise RecordingError(NO_SEA_CELL)
         values = _at_cells(measured, attrs["radar_frequency_hz"], recording.attrs["duration_s"])
-    attrs |= {"correlated_bins": measured.correlated_bins, **extra.attrs}
+    attrs |= {"correlated_bins": measured.correlated_bins, "averaging_m": measured.averaging_m}
+    attrs |= extra.attrs
     spectra = dataset.on_grid(measured.cells.index, values, geometry, measured.doppler_hz, attrs)
     return dataset.described(spectra.assign(extra.data_vars))
 
