@@ -40,6 +40,7 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.month
 	$(BIN)/python -m benchmarks.compact_hour
 	$(BIN)/python -m benchmarks.buoy_tables
+	$(BIN)/python -m benchmarks.planning
 
 accuracy: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.accuracy

@@ -40,7 +40,8 @@ class Selection:
 
     def __init__(self, site: Site, stations: Sequence[StationHour]) -> None:
         self.site, self.stations, self.cells = site, stations, site_map(site)
-        self.look_deg: Floats = self.cells.look_deg.values
+        own_deg = self.stack("look_deg")
+        self.look_deg: Floats = np.where(np.isnan(own_deg), self.cells.look_deg.values, own_deg)
         self.present, self.gives_waves, self.looks_all_ways, self.scatters_radials = (
             np.array([[getattr(one, name)] for one in stations])
             for name in ("present", "gives_waves", "looks_all_ways", "scatters_radials")

@@ -1,10 +1,13 @@
 """A station that sends only the radial files of its maker's software."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import xarray as xr
 
 from hfcore.currents import file_radials
 from hfcore.doppler.cells.dataset import Cells
+from hfcore.geometry import bearing_and_range, cell_positions
 from hfcore.site import Site
 from hfcore.site.station import Station
 from hfcore.stations.scattered import ScatteredStation
@@ -37,6 +40,14 @@ class RadialFiles(ScatteredStation):
     def values_at(own: xr.Dataset, bearing_deg: Floats, range_m: Floats) -> dict[str, Floats]:
         width_deg = np.full(range_m.size, own.attrs["bearing_resolution_deg"], float)
         return file_radials.radials_at(own, bearing_deg, range_m) | {"beam_width_deg": width_deg}
+
+    def combine(self, measurements: Sequence[xr.Dataset]) -> xr.Dataset:
+        """Velocities point at the files' own origin, wherever the site file puts the station."""
+        own = super().combine(measurements)
+        origin = {axis: own.attrs[f"station_{axis}"] for axis in ("longitude", "latitude")}
+        there = self.station.model_copy(update=origin)
+        look_deg = bearing_and_range(there, *cell_positions(self.site.grid))[2]
+        return own.assign(look_deg=own["look_deg"].copy(data=look_deg))
 
     def has_lines(self) -> Booleans:
         """Whoever made the files has judged their signal."""

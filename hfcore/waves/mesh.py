@@ -45,7 +45,7 @@ class Mesh:
         sort = np.unique(patches, axis=1, return_inverse=True)[1].ravel()
         sort[~is_used.any(0)] = -1
         # Rings have no place: all the cells on the same ones share a node.
-        is_local = is_used[[np.isfinite(one.resolution_m) for one in viewers]].any(0)
+        is_local = np.asarray(is_used[[np.isfinite(one.resolution_m) for one in viewers]].any(0))
         side_m = min(one.resolution_m for one in viewers)
         place = np.where(is_local[:, None], position_m / side_m, 0)
         is_placed = is_local & np.isfinite(place).all(1)
