@@ -24,6 +24,7 @@ nav:
       - interference.md
   - Results:
       - products.md
+      - using-products.md
       - pictures.md
       - validation.md
       - extract.md

@@ -34,19 +34,24 @@ def s3_radar(tmp_path, s3):
 @pytest.fixture
 def remembered_science(monkeypatch):
     """Do the real computation once for each input, in tests that publish it many times over."""
-    read, make, write = pipeline.recording_spectra, pipeline.make_products, staging.write_product
+    measure, make, write = pipeline.measure, pipeline.hour_products, staging.write_product
 
-    def recording_spectra(path, site, station_id, **options):
-        key = path.read_bytes(), pipeline.settings_digest(site), station_id, options["window"]
+    def measure_once(recording, site, station, window):
+        contents = (
+            recording.power.values.tobytes(),
+            str(recording.time.values),
+            str(recording.attrs),
+        )
+        key = contents, pipeline.settings_digest(site), station.id, window
         if key not in _spectra:
-            _spectra[key] = read(path, site, station_id, **options)
+            _spectra[key] = measure(recording, site, station, window)
         return _spectra[key]
 
-    def make_products(site, hour, spectra, inputs, previous):
-        assert previous is None
-        key = site.name, pipeline.settings_digest(site), hour, repr(inputs)
+    def hour_products(hour, time, inputs):
+        assert hour.previous is None
+        key = hour.site.name, pipeline.settings_digest(hour.site), time, repr(inputs)
         if key not in _products:
-            _products[key] = make(site, hour, spectra, inputs)
+            _products[key] = make(hour, time, inputs)
         return _products[key]
 
     def write_product(product, path):
@@ -55,6 +60,6 @@ def remembered_science(monkeypatch):
             _files[id(product)] = path.read_bytes()
         path.write_bytes(_files[id(product)])
 
-    monkeypatch.setattr(pipeline, "recording_spectra", recording_spectra)
-    monkeypatch.setattr(pipeline, "make_products", make_products)
+    monkeypatch.setattr(pipeline, "measure", measure_once)
+    monkeypatch.setattr(pipeline, "hour_products", hour_products)
     monkeypatch.setattr(staging, "write_product", write_product)

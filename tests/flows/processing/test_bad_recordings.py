@@ -108,14 +108,14 @@ def test_an_hour_with_no_sound_recording_fails_until_the_upload_is_complete(rada
 
 def test_a_file_replaced_between_listing_and_reading_is_not_used(radar, monkeypatch):
     radar.deliver_both()
-    read = pipeline.recording_spectra
+    read = pipeline.measure
 
     def read_while_another_arrives(*arguments, **options):
         radar.deliver("BBB", seed=1)
         return read(*arguments, **options)
 
     with monkeypatch.context() as patch:
-        patch.setattr(pipeline, "recording_spectra", read_while_another_arrives)
+        patch.setattr(pipeline, "measure", read_while_another_arrives)
         (refusal,) = radar.make().refused
     assert refusal.line().startswith(f"{radar.key('BBB')}: still uploading")
     assert radar.make().refused == ()
@@ -125,20 +125,20 @@ def test_a_file_replaced_between_listing_and_reading_is_not_used(radar, monkeypa
 def test_a_crash_in_one_hour_is_recorded_and_spares_the_next(local_radar, monkeypatch):
     local_radar.deliver_both()
     local_radar.deliver_both(NOON + HOUR)
-    make_products = pipeline.make_products
+    hour_products = pipeline.hour_products
 
-    def crash_at_noon(site, hour, *arguments):
+    def crash_at_noon(measured, hour, *arguments):
         if hour == np.datetime64(NOON):
             raise ZeroDivisionError("in the science")
-        return make_products(site, hour, *arguments)
+        return hour_products(measured, hour, *arguments)
 
-    monkeypatch.setattr(pipeline, "make_products", crash_at_noon)
+    monkeypatch.setattr(pipeline, "hour_products", crash_at_noon)
     assert local_radar.make().outcome == Outcome.FAILED
     assert "ZeroDivisionError: in the science" in local_radar.status().detail
     assert local_radar.make(NOON + HOUR).outcome == Outcome.PUBLISHED
 
 
-@pytest.mark.parametrize("stage", ["read_header", "recording_spectra"])
+@pytest.mark.parametrize("stage", ["read_header", "measure"])
 def test_a_crash_on_one_file_spares_the_hour_and_is_tried_again(local_radar, monkeypatch, stage):
     local_radar.deliver_both()
     module = readers if stage == "read_header" else pipeline

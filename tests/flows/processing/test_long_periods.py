@@ -16,6 +16,7 @@ from flows.processing.planning import Job, Planner, Policy
 from flows.processing.preparing import Preparation
 from flows.processing.results import Outcome
 from hfcore import pipeline
+from hfcore.readers import read_recording
 from tests.support.command import seaecho
 from tests.support.radar import HOUR, NOON, Radar, assert_same_values
 from tests.support.servers import PATIENCE_S
@@ -135,7 +136,7 @@ def test_the_next_hour_is_read_during_the_inversion_but_not_during_a_write(tmp_p
     planner = Planner(ahead.site, Policy())
     first, second = (Preparation(ahead.site, planner.plan(hour)) for hour in hours)
     first.read_ahead()
-    read, make, write = pipeline.recording_spectra, pipeline.make_products, staging.write_product
+    read, make, write = read_recording, pipeline.hour_products, staging.write_product
     reading, inverted, in_netcdf, reads = threading.Event(), threading.Event(), threading.Lock(), []
 
     def alone(function, *arguments, **options):
@@ -158,8 +159,10 @@ def test_the_next_hour_is_read_during_the_inversion_but_not_during_a_write(tmp_p
         inverted.set()
         return products
 
-    monkeypatch.setattr(pipeline, "recording_spectra", lambda *a, **o: alone(slow_read, *a, **o))
-    monkeypatch.setattr(pipeline, "make_products", invert)
+    monkeypatch.setattr(
+        "flows.processing.reading.read_recording", lambda *a, **o: alone(slow_read, *a, **o)
+    )
+    monkeypatch.setattr(pipeline, "hour_products", invert)
     monkeypatch.setattr(staging, "write_product", lambda *a: alone(write, *a))
     assert run_job(first, Policy(), second).outcome == Outcome.PUBLISHED
     assert run_job(second, Policy()).outcome == Outcome.PUBLISHED
