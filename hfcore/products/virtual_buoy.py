@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import netCDF4
+import h5py
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -19,7 +19,7 @@ from hfcore.products.attributes import (
     simulated_stations,
     with_conventions,
 )
-from hfcore.products.variables import COORDINATES, VARIABLES, Attributes
+from hfcore.products.variables import COORDINATES, FILL_VALUE, VARIABLES, Attributes
 from hfcore.quality import Flag
 from hfcore.site.model import Metadata
 
@@ -65,39 +65,48 @@ class VirtualBuoy:
         self._values: dict[str, np.ndarray] = {}
         self._axes: dict[str, np.ndarray] = {}
         self._attrs: Attributes = {}
+        self._is_wanted: dict[str, bool] = {}
         self._simulated = np.zeros(len(times), np.int16)
 
     def add(self, index: int, kind: str, path: Path, name: str) -> None:
         """Take in one kind of product for the time at ``index``. Errors call the file ``name``."""
         try:
-            with netCDF4.Dataset(path) as file:
-                file.set_auto_mask(False)
+            # The NetCDF library reads every variable's header first, which takes far longer.
+            with h5py.File(path, locking=False) as file:
                 self._read(index, kind, file, name)
-        except (OSError, RuntimeError) as error:
+        except (OSError, RuntimeError, KeyError) as error:
             raise SeaechoError(f"{name}: cannot be read ({error})") from error
 
-    def _read(self, index: int, kind: str, file: netCDF4.Dataset, name: str) -> None:
-        rows = _places(file["lat"][:], self._latitude, name)
-        columns = _places(file["lon"][:], self._longitude, name)
+    def _read(self, index: int, kind: str, file: h5py.File, name: str) -> None:
+        rows = _places(_whole(file, "lat"), self._latitude, name)
+        columns = _places(_whole(file, "lon"), self._longitude, name)
         if kind == "spectra":
             self._check_axes(file, name)
-        else:
-            self._attrs = {key: file.getncattr(key) for key in file.ncattrs()}
-            self._simulated[index] |= bool(simulated_stations(self._attrs))
+        elif kind == "waves":
+            # The hours' attributes differ only in what they were made from.
+            wanted = ("stations", "inputs", *_CARRIED_OVER * (index == self._times.size - 1))
+            self._attrs = {key: _text(file.attrs[key]) for key in wanted if key in file.attrs}
+            self._simulated[index] = bool(simulated_stations(self._attrs))
         for key, described in VARIABLES[kind].items():
-            if key not in file.variables or not _is_wanted(file[key].dimensions, described):
+            if not file.id.links.exists(key.encode()):
                 continue
-            variable = file[key]
-            lead = (0,) if "time" in variable.dimensions else ()
-            values = np.array([variable[(*lead, *at)] for at in zip(rows, columns, strict=True)])
+            if key not in self._is_wanted:
+                dimensions = tuple(axis[0].name[1:] for axis in file[key].dims if len(axis))
+                self._is_wanted[key] = _is_wanted(dimensions, described)
+            if not self._is_wanted[key]:
+                continue
+            if key == "efth":
+                values = np.array([file[key][0, *at] for at in zip(rows, columns, strict=True)])
+            else:
+                values = _whole(file, key)[..., rows, columns].ravel()
             if values.dtype.kind == "f":
-                values[values == getattr(variable, "_FillValue", np.nan)] = np.nan
+                values[values == FILL_VALUE] = np.nan
             if key not in self._values:
                 shape = len(rows), self._times.size, *values.shape[1:]
                 self._values[key] = _blank(shape, described)
             self._values[key][:, index] = values
 
-    def _check_axes(self, file: netCDF4.Dataset, name: str) -> None:
+    def _check_axes(self, file: h5py.File, name: str) -> None:
         for axis in _SPECTRAL:
             values = file[axis][:]
             first = self._axes.setdefault(axis, values)
@@ -174,6 +183,19 @@ def buoy_table(buoy: xr.Dataset) -> pd.DataFrame:
             values = values.astype(float).round(4)
         columns[name + _UNITS_IN_HEADINGS.get(buoy[name].attrs["units"], "")] = values
     return pd.DataFrame(columns)
+
+
+def _whole(file: h5py.File, key: str) -> np.ndarray:
+    """Read a small variable, in a third of the time that indexing takes."""
+    stored = h5py.h5d.open(file.id, key.encode())
+    values = np.empty(stored.shape, stored.dtype)
+    stored.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
+    return values
+
+
+def _text(stored: Any) -> str:
+    """HDF5 gives an attribute as bytes, or as an object that stands for no text."""
+    return "" if isinstance(stored, h5py.Empty) else stored.decode()
 
 
 def _is_wanted(dimensions: tuple[str, ...], described: Mapping[str, Any]) -> bool:

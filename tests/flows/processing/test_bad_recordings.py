@@ -7,6 +7,7 @@ import netCDF4
 import numpy as np
 import pytest
 
+from flows.processing import reading
 from flows.processing.results import Outcome
 from hfcore import pipeline, readers
 from tests.support.radar import HOUR, MINUTE, NOON, Radar, assert_same_values, recording
@@ -138,10 +139,10 @@ def test_a_crash_in_one_hour_is_recorded_and_spares_the_next(local_radar, monkey
     assert local_radar.make(NOON + HOUR).outcome == Outcome.PUBLISHED
 
 
-@pytest.mark.parametrize("stage", ["read_header", "measure"])
+@pytest.mark.parametrize("stage", ["read_header", "read_recording"])
 def test_a_crash_on_one_file_spares_the_hour_and_is_tried_again(local_radar, monkeypatch, stage):
     local_radar.deliver_both()
-    module = readers if stage == "read_header" else pipeline
+    module = readers if stage == "read_header" else reading
     read = getattr(module, stage)
 
     def crash_on_one(*arguments, name, **options):
