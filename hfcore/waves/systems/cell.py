@@ -22,12 +22,11 @@ from hfcore.waves.systems.priors import (
     TAIL_HZ,
     TEXTBOOK_WIND_SEA,
 )
-from hfcore.waves.systems.search import count_cost, find_systems
+from hfcore.waves.systems.search import RIVAL_WITHIN, count_cost, find_systems
 from hfcore.waves.systems.short_waves import log_contrast
 from hfcore.waves.systems.solver import Fit
 
 _TOLERANCE = 1.0  # numerics, in −2 ln probability: less than one standard error in all
-_RIVAL_WITHIN = 10.0  # simulation, in −2 ln probability: a worse set of systems is seldom right
 
 
 def invert_cell(views: Sequence[StationView]) -> Estimate:
@@ -54,7 +53,7 @@ def invert_cell(views: Sequence[StationView]) -> Estimate:
 
 
 def _is_rival(model: CellModel, other: Fit, best: Fit, best_sea: Floats) -> bool:
-    return other.cost < best.cost + _RIVAL_WITHIN and bool(
+    return other.cost < best.cost + RIVAL_WITHIN and bool(
         overlap(swell_spreading(best_sea.T), swell_spreading(_sea(model, other).T)) < ALIKE
     )
 
@@ -84,5 +83,5 @@ def _finish(model: CellModel, systems: Fit, tried: Sequence[Fit]) -> tuple[float
     if not np.isfinite(solution.cost):
         return np.inf, Estimate(converged=False)
     log_determinant = 2 * np.log(solution.factor.diagonal()).sum()
-    cost = solution.cost + log_determinant + count_cost(model, solution, 0.0)
+    cost = solution.cost + log_determinant + count_cost(model, solution.unknowns, 0.0)
     return cost, estimate_of(model, solution, tried)

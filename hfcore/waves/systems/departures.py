@@ -11,6 +11,7 @@ Among a cell's unknowns they come first, in this order:
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -70,9 +71,8 @@ def departure_priors(views: Sequence[StationView]) -> list[Unknown]:
 
 def station_places(views: Sequence[StationView]) -> Integers:
     """Return where each station's unknowns begin."""
-    return np.cumsum(
-        [CELL_COUNT, *(STATION_COUNT + BEAM_COUNT * view.beam_count for view in views[:-1])]
-    )
+    counts = (STATION_COUNT + BEAM_COUNT * view.beam_count for view in views[:-1])
+    return np.array([*accumulate(counts, initial=CELL_COUNT)])
 
 
 def beam_places(views: Sequence[StationView]) -> Integers:

@@ -64,7 +64,12 @@ class CellModel:
         return predict(self.looks, self.problem, unknowns, coefficients, basis)
 
     def fit(
-        self, whitening: Whitening, start: Floats, tolerance: float, coefficients: Floats = NO_FIELD
+        self,
+        whitening: Whitening,
+        start: Floats,
+        tolerance: float,
+        coefficients: Floats = NO_FIELD,
+        ceiling: float = np.inf,
     ) -> Fit:
         """Fit from a start; with the field too, if it has coefficients."""
-        return fit(self.looks, self.problem, whitening, start, coefficients, tolerance)
+        return fit(self.looks, self.problem, whitening, start, coefficients, tolerance, ceiling)

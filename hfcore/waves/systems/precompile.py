@@ -28,7 +28,7 @@ def fit_signature() -> tuple[Any, ...]:
     looks = numba.types.ListType(numba.typeof(Look(station, columns, vector, vector, 0.0, vector)))
     problem = Problem(NO_BASIS, 0, array(2), counts, counts, array(2), counts, vector)
     whitening = Whitening._make(vector for _ in Whitening._fields)
-    return looks, *map(numba.typeof, (problem, whitening, vector, array(1, "f4"), 1.0))
+    return looks, *map(numba.typeof, (problem, whitening, vector, array(1, "f4"), 1.0, 1.0))
 
 
 if __name__ == "__main__":

@@ -44,6 +44,8 @@ MERGED_SATURATION = 1.05
 """From simulation: from here a sideband may be as high as its line, and pass for it."""
 SLACK = 0.35
 """From simulation: what systems may miss in ln power while the field is off."""
+RIVAL_WITHIN = 10.0
+"""From simulation, in −2 ln probability: a worse set of systems is seldom right."""
 TIGHT_WINGS = 0.5  # simulation: of their usual scale
 
 _TOLERANCE = 4.0  # numerics, in −2 ln probability
@@ -65,9 +67,9 @@ def find_systems(model: CellModel) -> list[Fit]:
     whitening = model.whitening(SLACK)
     fitted = partial(_fitted, model, whitening, tolerance=_TOLERANCE)
 
-    def with_swell(so_far: Fit, most: int) -> list[Fit]:
+    def with_swell(so_far: Fit, most: int, rivals: Sequence[Fit] = ()) -> list[Fit]:
         starts = swell_starts(model, whitening, so_far)[:most]
-        return fitted([np.append(so_far.unknowns, start) for start in starts])
+        return fitted([np.append(so_far.unknowns, start) for start in starts], rivals=rivals)
 
     wind_sea = with_merit(model, _wind_sea_under_swell(model, whitening))
     fits = [wind_sea, *with_swell(wind_sea, 2)]
@@ -77,21 +79,31 @@ def find_systems(model: CellModel) -> list[Fit]:
     if not is_settled or (peaks.size > 1 and peaks[0] - peaks[1] < _DISTINCT_PEAKS):
         # What was taken for swell may be the wind sea's own peak.
         (whole,) = fitted([wind_sea.unknowns])
-        fits += [whole, *fitted(_as_swell(model, whole.unknowns))]
+        fits += [whole, *fitted(_as_swell(model, whole.unknowns), rivals=[*fits, whole])]
         if not is_settled:
-            fits += with_swell(whole, 1)
+            fits += with_swell(whole, 1, fits)
     elif peaks.size == 1:
-        fits += fitted(_as_swell(model, wind_sea.unknowns))
+        fits += fitted(_as_swell(model, wind_sea.unknowns), rivals=fits)
     best = min(fits, key=_cost)
     if best.unknowns.size > wind_sea.unknowns.size:
-        fits += with_swell(best, 1)
+        fits += with_swell(best, 1, fits)
     return sorted(_past_merged_lines(model, min(fits, key=_cost)) or fits, key=_cost)
 
 
 def _fitted(
-    model: CellModel, whitening: Whitening, starts: list[Floats], tolerance: float
+    model: CellModel,
+    whitening: Whitening,
+    starts: list[Floats],
+    tolerance: float,
+    rivals: Sequence[Fit] = (),
 ) -> list[Fit]:
-    return [with_merit(model, model.fit(whitening, start, tolerance)) for start in starts]
+    """Fit from each start, but give up any that cannot come near the best of the ``rivals``."""
+    fits: list[Fit] = []
+    for start in starts:
+        best = min(map(_cost, (*rivals, *fits))) if rivals else np.inf
+        ceiling = best + RIVAL_WITHIN - count_cost(model, start, OCCAM_COST)
+        fits.append(with_merit(model, model.fit(whitening, start, tolerance, ceiling=ceiling)))
+    return fits
 
 
 def with_tight_wings(model: CellModel) -> CellModel:
@@ -110,8 +122,8 @@ def _past_merged_lines(model: CellModel, found: Fit) -> list[Fit]:
     fitted = partial(_fitted, model, model.whitening(_MERGED_SLACK))
 
     def consider(starts: list[Floats]) -> None:
-        rough = min(fitted(starts, _TOLERANCE), key=_cost, default=None)
-        fits.extend(fitted([rough.unknowns], _MERGED_TOLERANCE) if rough else [])
+        rough = min(fitted(starts, _TOLERANCE, fits), key=_cost, default=None)
+        fits.extend(fitted([rough.unknowns], _MERGED_TOLERANCE, fits) if rough else [])
         fits.sort(key=_cost)
 
     fits = fitted([found.unknowns], _MERGED_TOLERANCE)
@@ -135,13 +147,15 @@ def _cost(one: Fit) -> float:
 def with_merit(model: CellModel, systems: Fit) -> Fit:
     """Add to a fit's cost the prior of so many systems, and of its currents: about 1 m/s."""
     currents_m_s = radial_velocities_m_s(systems.unknowns, model.views)
-    cost = systems.cost + count_cost(model, systems, OCCAM_COST) + currents_m_s @ currents_m_s
+    cost = (
+        systems.cost + count_cost(model, systems.unknowns, OCCAM_COST) + currents_m_s @ currents_m_s
+    )
     return systems._replace(cost=float(cost))
 
 
-def count_cost(model: CellModel, solution: Fit, each: float) -> float:
+def count_cost(model: CellModel, unknowns: Floats, each: float) -> float:
     """Return −2 ln probability of so many systems, plus ``each`` for every one."""
-    count = len(model.systems(solution.unknowns))
+    count = len(model.systems(unknowns))
     return float(COUNT_COST[count - 1] + each * count)
 
 

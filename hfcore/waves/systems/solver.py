@@ -18,6 +18,7 @@ from hfcore.waves.systems.triangular import solve_lower, solve_upper
 _MOST_ITERATIONS = 30
 _ABIC_ITERATIONS = 2  # the field's size is held after these
 _BACKTRACKS = 4  # shorter steps tried along one direction
+_HOPE = 2.0  # simulation: a cost seldom falls by more than this times what its next step promises
 _TIES = 8  # unknowns that may be held back in one step
 
 
@@ -143,8 +144,12 @@ def fit(
     unknowns: Floats,
     coefficients: Floats,
     tolerance: float,
+    ceiling: float,
 ) -> Fit:
-    """Iterate from a start until the cost would fall by less than ``tolerance``."""
+    """Iterate from a start until the cost would fall by less than ``tolerance``.
+
+    A fit that has no hope of a cost under ``ceiling`` is given up.
+    """
     shapes = len(problem.field.along_frequency) if coefficients.size else 0
     basis = Basis(problem.field.along_angle, problem.field.along_frequency[:shapes], False)
     now = predict(looks, problem, unknowns, coefficients, basis)
@@ -188,7 +193,8 @@ def fit(
         cost += prior_cost + _squares(coefficients) / size**2
 
         is_settled = promised < tolerance or is_stuck
-        if not is_settled and iteration < _MOST_ITERATIONS and math.isfinite(promised):
+        has_hope = cost - _HOPE * promised < (ceiling if iteration else np.inf)
+        if not is_settled and has_hope and iteration < _MOST_ITERATIONS:
             fall = 0.0
             for _ in range(_BACKTRACKS):
                 next_unknowns, next_coefficients = unknowns.copy(), coefficients.copy()
