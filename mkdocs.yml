@@ -10,41 +10,43 @@ extra_css: [manual.css]
 
 nav:
   - index.md
-  - Start:
+  - Start here:
       - your-site.md
       - first-day.md
+      - products.md
       - limits.md
-      - glossary.md
+      - operations.md
+  - How to:
+      - empty-maps.md
+      - thresholds.md
+      - using-products.md
+      - pictures.md
+      - validation.md
+      - extract.md
+      - deployment.md
   - Radars:
-      - site-file.md
       - recordings.md
       - arrays.md
       - seasonde.md
       - seasonde-waves.md
       - interference.md
-  - Results:
-      - products.md
-      - using-products.md
-      - pictures.md
-      - validation.md
-      - extract.md
-  - Running a site:
-      - operations.md
-      - deployment.md
   - Science:
       - method.md
       - high-seas.md
-      - kojima2002.md
       - accuracy.md
-      - speed.md
-      - simulator.md
       - bibliography.md
+      - kojima2002.md
+      - simulator.md
   - Python:
       - example.md
       - library.md
       - data-model.md
       - api.md
       - architecture.md
+  - Reference:
+      - site-file.md
+      - glossary.md
+      - speed.md
 
 exclude_docs: |
   *.py

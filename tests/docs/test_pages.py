@@ -26,7 +26,8 @@ def test_links_between_pages_lead_somewhere():
 def test_the_readme_lists_every_page():
     only_for_the_built_site = {"index.md", "api.md"}
     pages = {page.name for page in (ROOT / "docs").glob("*.md")} - only_for_the_built_site
-    assert set(re.findall(r"^\| \[.+?\]\(docs/(.+?)\)", page_text("README.md"), re.M)) == pages
+    tables = page_text("README.md").partition("## Manual")[2]
+    assert set(re.findall(r"\]\(docs/(.+?)\)", tables)) == pages
 
 
 @pytest.mark.slow
