@@ -1,7 +1,8 @@
 """Barrick's coupling coefficient, and a quadrature over the pairs of waves that it couples.
 
-Two wave vectors ``k1 + k2`` add up to the Bragg vector, which points at the radar. Angles are
-measured from that vector. ``k1`` is always the longer wave, and the integral is doubled.
+Two wave vectors ``k1 + k2`` add up to the Bragg vector, which points at the radar (Kojima et al.
+2002, eq. 2.5). Angles are measured from that vector. ``k1`` is always the longer wave, and the
+integral is doubled.
 """
 
 import cmath
@@ -53,6 +54,9 @@ def _coupling_squared(
     ΓE = ½ [(k1·k0)(k2·k0)/k0² − 2 k1·k2] / [√(k1·k2) − k0 Δ]
     ΓH = −(i/2) [a + b − (ab − k1·k2)/(m1 m2 √(ab)) · (ω² + ωB²)/(ω² − ωB²)
                  + ω (m1 ω1³ csch²(k1 d) + m2 ω2³ csch²(k2 d)) / (g (ω² − ωB²))]
+
+    In deep water these are eqs. 2.7 and 2.6. The report prints ΓE with a leading minus, which fits
+    real echo worse, and has no terms in the depth.
     """
     bragg_squared = GRAVITY_M_S2 * 2 * k0 * math.tanh(2 * k0 * depth)
     result = np.empty(k1.size)
@@ -102,13 +106,16 @@ def partner_wave(k1: Floats, angle_rad: Floats, bragg_rad_m: float) -> tuple[Flo
 
 
 def first_order_weight(radar_frequency_hz: float, depth_m: float) -> float:
-    """Return a Bragg line's power per unit of spectral density in m²/Hz/degree."""
+    """Return a Bragg line's power per unit of spectral density in m²/Hz/degree (eq. 2.1)."""
     k0 = radar_wavenumber_rad_m(radar_frequency_hz)
     return float(64 * np.pi * k0**4 * _per_wavenumber_area(np.array(2 * k0), depth_m))
 
 
 def _per_wavenumber_area(k: Floats, depth_m: float) -> Floats:
-    """The factor from E in m²/Hz/degree to S(k): S = E cg / (2π k), with E per radian."""
+    """The factor from E in m²/Hz/degree to S(k): S = E cg / (2π k), with E per radian.
+
+    In deep water this is eq. 2.13.
+    """
     return np.degrees(group_speed_m_s(k, depth_m) / (2 * np.pi * k))
 
 
@@ -138,7 +145,8 @@ def wave_pairs(
 ) -> WavePairs:
     """Lay a quadrature over the long wave: one ring per frequency interval.
 
-    Each ring has ``angle_count`` points on either side of the electromagnetic resonance.
+    Each ring has ``angle_count`` points on either side of the electromagnetic resonance. The
+    integral is eq. 2.2, summed into Doppler bins without the reduction to one variable of eq. 2.9.
     """
     k0 = radar_wavenumber_rad_m(radar_frequency_hz)
     edges = wavenumber_rad_m(frequency_edges_hz, depth_m)

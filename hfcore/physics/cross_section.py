@@ -46,7 +46,8 @@ def sea_echo(
     """Compute Barrick's sea echo at any depth.
 
     ``σ1(ω) = 2⁶π k0⁴ Σ S(−2m k0) δ(ω − m ωB)`` and
-    ``σ2(ω) = 2⁶π k0⁴ Σ ∬ |ΓE + ΓH|² S(m1 k1) S(m2 k2) δ(ω − m1 ω1 − m2 ω2) d²k1``.
+    ``σ2(ω) = 2⁶π k0⁴ Σ ∬ |ΓE + ΓH|² S(m1 k1) S(m2 k2) δ(ω − m1 ω1 − m2 ω2) d²k1``,
+    which are eqs. 2.1 and 2.2 of Kojima et al. (2002), after Barrick (1972).
 
     Parameters
     ----------

@@ -47,5 +47,8 @@ def radar_wavenumber_rad_m(radar_frequency_hz: float) -> float:
 
 
 def bragg_frequency_hz(radar_frequency_hz: float, depth_m: ArrayLike) -> Floats:
-    """Return the frequency of the sea wave half as long as the radio wave."""
+    """Return the frequency of the sea wave half as long as the radio wave.
+
+    In deep water ``ωB = √(2 g k0)``: eq. 2.3 of Kojima et al. (2002).
+    """
     return wave_frequency_hz(2 * radar_wavenumber_rad_m(radar_frequency_hz), depth_m)

@@ -7,6 +7,9 @@ series sums in the lag domain, written with a hat. For each Bragg line, at offse
     s(Δf) = ½ · 4 k0² ∫ E(|Δf|, θ) cos²φ dθ / tanh²(kd)       so that ∫ s = β
     g(Δf) = min(σ2 / σ1, s)                                   the part that is pure modulation
     R(τ)  = σ1 exp(ĝ(τ) − ĝ(0)) + (σ2 − σ1 g)^(τ) · exp(ŝ(τ) − ŝ(0))
+
+σ1 and σ2 are eqs. 2.1 and 2.2 of Kojima et al. (2002). The sum is not from a paper: its first term
+is exact for a Gaussian phase, and its second is an approximation.
 """
 
 from typing import NamedTuple
