@@ -29,13 +29,13 @@ def test_the_manual_imports_only_public_names():
 
 
 @pytest.mark.slow
-def test_the_examples_run_in_the_folder_of_the_worked_example(capsys):
-    site_and_recordings = blocks("example.md", "python")[:2]
-    exec("".join(site_and_recordings), {})
-    exec("".join(blocks("library.md", "python")), {})
+def test_the_examples_run_after_step_4_of_the_worked_example(capsys):
+    names = {}
+    exec("".join(blocks("example.md", "python")[:4]), names)
+    capsys.readouterr()
+    exec("".join(blocks("library.md", "python")), names)
     figures = [float(line.split()[-1]) for line in capsys.readouterr().out.splitlines()]
-    map_m, cell_m, *by_other_methods_m, sideband_share = figures
-    assert map_m == pytest.approx(1.5, rel=0.15)
-    assert cell_m == pytest.approx(map_m, rel=0.2)
-    assert [0.5 < height_m / map_m < 2 for height_m in by_other_methods_m] == [True] * 3
+    cell_m, *by_other_methods_m, sideband_share = figures
+    assert cell_m == pytest.approx(1.5, rel=0.2)
+    assert [0.5 < height_m / cell_m < 2 for height_m in by_other_methods_m] == [True] * 3
     assert 0.05 < sideband_share < 1
