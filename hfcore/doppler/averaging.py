@@ -3,7 +3,7 @@
 import numpy as np
 
 from hfcore.support.arrays import Floats, Integers
-from hfcore.support.compiled import kernel, map_on_cores
+from hfcore.support.compiled import inner_kernel, kernel, map_on_cores
 
 LEAST_PRESENT_SHARE = 0.3  # by judgement: of the weight, for a bin to count as measured
 # From numerics.
@@ -92,7 +92,7 @@ def _aligned_mean(
             mean[cell, n] = total[n] / present[n] if is_known else np.nan
 
 
-@kernel
+@inner_kernel
 def _resample(spectrum: Floats, first: float, step: float, wraps: bool, values: Floats) -> None:
     """``values[n] = P(first + step · n)``. Going linearly keeps a line's power and centre."""
     points, is_whole_step = spectrum.size, step == int(step)

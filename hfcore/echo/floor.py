@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hfcore.support.arrays import Floats
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel, kernel
 
 BIN_CORRELATION = 2.8
 """Bins per independent value under the Blackman-Harris window usual for sea echo (Hann: 1.9).
@@ -46,7 +46,7 @@ def noise_and_speckle(power: ArrayLike) -> tuple[Floats, Floats]:
     return noise.reshape(spectra.shape[:-1]), speckle.reshape(spectra.shape[:-1])
 
 
-@kernel
+@inner_kernel
 def _quantile(values: Floats, count: int, fraction: float) -> float:
     """The value at a fraction of the way through the first ``count``, by bisection."""
     low, high = np.inf, -np.inf

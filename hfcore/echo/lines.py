@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from hfcore.echo.floor import BIN_CORRELATION, noise_and_speckle
 from hfcore.support.arrays import Booleans, Floats
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel, kernel
 
 # From simulation. Levels are ratios of power.
 _FOUND_SNR = 4.0
@@ -114,7 +114,7 @@ def find_bragg_lines(
     )
 
 
-@kernel
+@inner_kernel
 def _highest_near(snr: Floats, place: float, reach: int) -> int:
     """The highest bin within reach of a place, or -1 if that is off the axis."""
     best = -1
@@ -124,7 +124,7 @@ def _highest_near(snr: Floats, place: float, reach: int) -> int:
     return best
 
 
-@kernel
+@inner_kernel
 def _best_shift(snr: Floats, zero_bin: float, bragg_bins: float, max_shift: float) -> int:
     """The whole-bin shift with the most power; a pair outranks a lone peak such as a ship."""
     best_shift, best_score = 0, -1.0
@@ -142,7 +142,7 @@ def _best_shift(snr: Floats, zero_bin: float, bragg_bins: float, max_shift: floa
     return best_shift
 
 
-@kernel
+@inner_kernel
 def _line_edge(snr: Floats, peak: int, side: int, reach: int, bin_hz: float) -> int:
     """The last bin of a line on one side of its peak."""
     edge = peak
@@ -156,7 +156,7 @@ def _line_edge(snr: Floats, peak: int, side: int, reach: int, bin_hz: float) -> 
     return edge
 
 
-@kernel
+@inner_kernel
 def _line_moments(snr: Floats, low: int, high: int) -> tuple[float, float, float, float]:
     """Power, centre, variance about it, and variance of the centre per unit of speckle.
 

@@ -19,7 +19,7 @@ from hfcore.physics.dispersion import (
     wavenumber_rad_m,
 )
 from hfcore.support.arrays import Floats
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel, kernel
 
 SURFACE_IMPEDANCE = 0.011 - 0.012j
 """Δ of sea water at HF. Paper: Barrick's nominal value.
@@ -40,7 +40,7 @@ _EVEN_STEPS_BEYOND_RAD = 0.1  # numerics: from the electromagnetic resonance
 _NEAREST_STEP_RAD = 1e-5  # numerics: a tenth of that resonance's width
 
 
-@kernel
+@inner_kernel
 def _csch_squared(x: float) -> float:
     return 0.0 if x > _DEEP_KD else 1.0 / math.sinh(x) ** 2
 

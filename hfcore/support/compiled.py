@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 from threadpoolctl import ThreadpoolController
 
 from hfcore.errors import SiteError
@@ -22,6 +23,12 @@ Result = TypeVar("Result")
 def kernel(function: Function) -> Function:
     """Compile a function with numba, free of the GIL and kept in the user's cache."""
     return _compile(function, {"contract"})
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a function only into the kernels that call it, which takes a third less time."""
+    options = {"fastmath": {"contract"}, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(Function, register_jitable(**options)(function))
 
 
 def summing_kernel(function: Function) -> Function:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hfcore.support.arrays import Floats, Integers
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel, kernel
 from hfcore.support.simd import LANES, add_scaled, load, padded, plus, quick_exp
 from hfcore.waves.grid import BEAM_ANGLE_COUNT, FREQUENCY_RATIO
 from hfcore.waves.tables import ETA_COUNT, ETA_STEP, CouplingTable
@@ -59,7 +59,7 @@ def echo_model(
     return EchoModel(len(edges), count * BEAM_ANGLE_COUNT, *terms)
 
 
-@kernel
+@inner_kernel
 def _node_blur(eta: float) -> float:
     """The variance in Doppler that interpolating between nodes has already added."""
     offset = abs(eta - 1)
@@ -67,7 +67,7 @@ def _node_blur(eta: float) -> float:
     return (along_frequency**2 + along_angle**2 / 2) / 6
 
 
-@kernel
+@inner_kernel
 def _band_response(edges: Floats, smear: float, side: int) -> tuple[Floats, Integers]:
     """The share of each table bin that each band receives, and the bands that receive any."""
     response = np.zeros((ETA_COUNT, len(edges) + LANES), np.float32)
@@ -85,7 +85,7 @@ def _band_response(edges: Floats, smear: float, side: int) -> tuple[Floats, Inte
     return response, reach
 
 
-@kernel
+@inner_kernel
 def _place_short_wave(
     places: Integers, factors: Floats, term: int, angle: float, frequency: float, count: int
 ) -> None:

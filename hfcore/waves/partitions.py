@@ -8,7 +8,7 @@ import numpy as np
 
 from hfcore.physics.dispersion import GRAVITY_M_S2
 from hfcore.support.arrays import Booleans, Floats, Integers
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel, kernel
 from hfcore.waves.grid import DIRECTION_DEG, FREQUENCY_HZ, NODE_AREA_HZ_DEG
 from hfcore.waves.parameters import wave_parameters
 
@@ -37,7 +37,7 @@ def partition_parameters(efth: Floats) -> dict[str, Floats]:
     return result
 
 
-@kernel
+@inner_kernel
 def _summits(efth: Floats) -> Integers:
     """The summit that each node climbs to, both as flat indices."""
     rows, columns = efth.shape

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hfcore.support.arrays import Complexes, Floats, Integers
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel, kernel
 
 # From simulation: log likelihood that a second source must add, for its two parameters.
 _SECOND_SOURCE_GAIN = 3.0
@@ -90,7 +90,7 @@ def find_sources(
     )
 
 
-@kernel
+@inner_kernel
 def _inner(one: Complexes, i: int, other: Complexes, j: int) -> complex:
     return (
         one[i, 0].conjugate() * other[j, 0]
@@ -99,13 +99,13 @@ def _inner(one: Complexes, i: int, other: Complexes, j: int) -> complex:
     )
 
 
-@kernel
+@inner_kernel
 def _one_source_cost(beam: float, trace: float) -> float:
     """−log likelihood per spectrum, less 3: log q + 2 log((tr C − q) / 2), with q = aᴴCa."""
     return np.log(beam) + 2 * np.log((trace - beam) / 2) if 3 * beam > trace else np.inf
 
 
-@kernel
+@inner_kernel
 def _two_source_fit(
     steering: Complexes, weighted: Complexes, beam: Floats, trace: float, i: int, j: int
 ) -> tuple[float, float, float]:
@@ -134,7 +134,7 @@ def _two_source_fit(
     return np.log(noise * distinct * determinant) + misfit, first - leaked, second - leaked
 
 
-@kernel
+@inner_kernel
 def _vertex(before: float, at: float, after: float) -> tuple[float, float]:
     """The offset and curvature of the parabola through three costs; zeros at a pattern's end."""
     curvature = before - 2 * at + after

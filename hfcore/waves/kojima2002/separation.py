@@ -9,7 +9,7 @@ from scipy.ndimage import convolve1d
 
 from hfcore.echo.bands import EchoBands, LocatedEcho
 from hfcore.support.arrays import Floats, Integers
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel, kernel
 
 # Paper: Kojima et al. (2002) found level 3 best for 512 bins over ±1 Hz, with lines at ±0.505 Hz.
 _WAVELET = "db4"
@@ -100,7 +100,7 @@ def separate_orders(echo: LocatedEcho) -> SeparatedEcho | None:
     return SeparatedEcho(bands, eta_edges, float(smear_bins / echo.bragg_bins))
 
 
-@kernel
+@inner_kernel
 def _null(snr: Floats, smooth: Floats, centre: float, side: int, near: int, far: int) -> int:
     """Bins from a line's centre to its null on one side."""
     middle = round(centre)

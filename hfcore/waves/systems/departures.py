@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hfcore.support.arrays import Floats, Integers
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel
 from hfcore.waves.method import StationView
 from hfcore.waves.systems.field import matern
 from hfcore.waves.systems.priors import FREE, Unknown
@@ -150,7 +150,7 @@ def _wings(
     return off_m_s, log_shares, modes @ between
 
 
-@kernel
+@inner_kernel
 def line_shape(wings: Wings, line: int, offset: float, width: float, sizes: Floats) -> Floats:
     """Return D = Gaussian ∗ (δ + wings) over the steps about a line, and its derivatives.
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from hfcore.support.arrays import Floats
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel
 from hfcore.waves.grid import FREQUENCY_HZ
 from hfcore.waves.systems.priors import (
     FIELD_BROAD_SCALE,
@@ -61,7 +61,7 @@ def frequency_modes(bragg_hz: float) -> Floats:
     return np.ascontiguousarray(modes, np.float32)
 
 
-@kernel
+@inner_kernel
 def add_field(
     log_sea: Floats, coefficients: Floats, along_angle: Floats, along_frequency: Floats
 ) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hfcore.support.arrays import Booleans, Floats
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel, kernel
 from hfcore.waves.method import StationView, over_bands
 
 # Degrees of freedom, from simulation. Ships and interference only add power: the heavier tail.
@@ -102,7 +102,7 @@ def robust_cost(whitening: Whitening, residual: Floats) -> tuple[float, Floats, 
     return cost, white, weights
 
 
-@kernel
+@inner_kernel
 def weighted_jacobian(jacobian: Floats, whitening: Whitening, weights: Floats) -> Floats:
     """Whiten an (unknown, band) Jacobian as the residuals are, and apply the robust weights."""
     weighed, both = np.empty_like(jacobian), np.empty((2, weights.size), jacobian.dtype)

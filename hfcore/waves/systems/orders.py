@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hfcore.support.arrays import Floats, Integers
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel, kernel
 
 # Numerics.
 _LOST_SHARE = 1e-5  # of the power, beyond the reach of a spread
@@ -29,7 +29,7 @@ class Axis(NamedTuple):
     period: int  # echo beyond one end of the axis comes in at the other
 
 
-@kernel
+@inner_kernel
 def convolve(first: Floats, second: Floats) -> Floats:
     """Return the full convolution. It is quicker with the shorter one first."""
     result = np.zeros(first.size + second.size - 1)
@@ -40,7 +40,7 @@ def convolve(first: Floats, second: Floats) -> Floats:
     return result
 
 
-@kernel
+@inner_kernel
 def _one_sided_spread(modulation: Floats) -> Floats:
     """The compound Poisson distribution of jumps of 1, 2, ... steps, by Panjer's recursion."""
     spread = np.zeros(_LONGEST_SPREAD * modulation.size + 1)
@@ -65,7 +65,7 @@ def spread_of(below: Floats, above: Floats) -> tuple[Floats, int]:
     return convolve(down, _one_sided_spread(above)), 1 - down.size
 
 
-@kernel
+@inner_kernel
 def _sums_to_end(power: Floats, margin: int) -> Floats:
     """Return the sums of the last 0, 1, 2, ... values, with a margin of places on either side."""
     sums, total = np.zeros(power.size + 2 * margin + 1), 0.0
@@ -75,7 +75,7 @@ def _sums_to_end(power: Floats, margin: int) -> Floats:
     return sums
 
 
-@kernel
+@inner_kernel
 def _when_moved(power: Floats, first: int, moves: int, axis: Axis) -> Floats:
     """Return (band, move): what each band gets of power that starts at step ``first + move``."""
     rest, span = _sums_to_end(power, moves), power.size + moves
@@ -91,7 +91,7 @@ def _when_moved(power: Floats, first: int, moves: int, axis: Axis) -> Floats:
     return sums
 
 
-@kernel
+@inner_kernel
 def _from_columns(power: Floats, first: int, starts: Integers, axis: Axis) -> Floats:
     """Return (band, column): the mean of `_when_moved` over each column's steps."""
     moves = starts[-1] - starts[0]
@@ -113,7 +113,7 @@ def _from_columns(power: Floats, first: int, starts: Integers, axis: Axis) -> Fl
     return sums
 
 
-@kernel
+@inner_kernel
 def _on_steps(columns: Floats, starts: Integers) -> Floats:
     """Share each column among its steps, with the slope that its neighbours show."""
     steps = np.empty(starts[-1] - starts[0])
@@ -132,7 +132,7 @@ def _on_steps(columns: Floats, starts: Integers) -> Floats:
     return steps
 
 
-@kernel
+@inner_kernel
 def hear_line(
     second: Floats, starts: Integers, orbital: Floats, shapes: Floats, axis: Axis
 ) -> tuple[Floats, Floats, Floats, Floats]:

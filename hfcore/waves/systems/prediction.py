@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hfcore.support.arrays import Floats
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel, kernel
 from hfcore.support.simd import LANES, add_scaled, load, plus, quick_exp, store
 from hfcore.waves.forward import add_echo
 from hfcore.waves.grid import BEAM_ANGLE_COUNT, FREQUENCY_HZ
@@ -53,7 +53,7 @@ class Prediction(NamedTuple):
     log_bragg_ratio: Floats  # (look,), before the lines give up any power
 
 
-@kernel
+@inner_kernel
 def _hear(look: Look, columns: Floats, own: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """Return a look's power and first order in each band, and the Jacobians (band, ...)."""
     station, starts = look.station, look.columns.starts
@@ -84,7 +84,7 @@ def _hear(look: Look, columns: Floats, own: Floats) -> tuple[Floats, Floats, Flo
     return power, first_order, by_own, by_columns
 
 
-@kernel
+@inner_kernel
 def _by_systems(by_nodes: Floats, model: Columns, gradient: Floats) -> Floats:
     """Return gradient × by_nodes. Six rows at a time keep their sums in registers."""
     result = np.zeros((len(gradient), model.size), np.float32)
@@ -103,7 +103,7 @@ def _by_systems(by_nodes: Floats, model: Columns, gradient: Floats) -> Floats:
     return result
 
 
-@kernel
+@inner_kernel
 def _by_patterns(
     by_nodes: Floats, model: Columns, log_sea: Floats, along_angle: Floats, basis: Basis
 ) -> Floats:
@@ -123,14 +123,14 @@ def _by_patterns(
     return by_both.reshape(-1, model.size)
 
 
-@kernel
+@inner_kernel
 def _add_rows(target: Floats, first_row: int, first_band: int, rows: Floats, share: float) -> None:
     for k in range(len(rows)):
         for band in range(rows.shape[1]):
             target[np.uint64(first_row + k), np.uint64(first_band + band)] += share * rows[k, band]
 
 
-@kernel
+@inner_kernel
 def _columns_of(
     model: Columns, log_sea: Floats, resonance: float, scratch: Floats
 ) -> tuple[Floats, Floats]:
@@ -144,7 +144,7 @@ def _columns_of(
     return sums, by_nodes
 
 
-@kernel
+@inner_kernel
 def _add_gain_and_noise(problem: Problem, unknowns: Floats, at: Prediction) -> None:
     """Finish a prediction that holds the looks' sums, and turn its Jacobians into those of ln."""
     modes, scale, jacobian = problem.noise_modes, np.empty(at.echo.size), at.jacobian

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hfcore.support.arrays import Floats
-from hfcore.support.compiled import kernel
+from hfcore.support.compiled import inner_kernel, kernel
 from hfcore.waves.systems.likelihood import Whitening, robust_cost, weighted_jacobian
 from hfcore.waves.systems.prediction import Prediction, predict
 from hfcore.waves.systems.priors import CENTRE, DOF, FIELD_SIZES, IS_JOINED, LONGEST, SCALE
@@ -38,7 +38,7 @@ class Fit(NamedTuple):
     factor: Floats  # Cholesky factor of the data's covariance, when the field is on
 
 
-@kernel
+@inner_kernel
 def _prior(priors: Floats, unknowns: Floats) -> tuple[Floats, Floats, float]:
     """Return how many prior errors each unknown has strayed, those errors, and −2 ln prior.
 
@@ -61,7 +61,7 @@ def _prior(priors: Floats, unknowns: Floats) -> tuple[Floats, Floats, float]:
     return strayed, error, cost
 
 
-@kernel
+@inner_kernel
 def _squares(values: Floats) -> float:
     total = 0.0
     for value in values:
@@ -69,7 +69,7 @@ def _squares(values: Floats) -> float:
     return total
 
 
-@kernel
+@inner_kernel
 def _step_systems(jacobian: Floats, pull: Floats, longest: Floats) -> Floats:
     """Solve among the few unknowns, all in units of their prior errors.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hfcore.support.arrays import Floats
-from hfcore.support.compiled import kernel, summing_kernel
+from hfcore.support.compiled import inner_kernel, summing_kernel
 
 
 @summing_kernel
@@ -18,7 +18,7 @@ def solve_lower(factor: Floats, vector: Floats) -> Floats:
     return result
 
 
-@kernel
+@inner_kernel
 def solve_upper(factor: Floats, vector: Floats) -> Floats:
     """Return L⁻ᵀ times a vector."""
     result = vector.copy()
