@@ -54,6 +54,7 @@ $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(VENV)/pyvenv.cfg
+	@echo "Installing seaecho and its dependencies into $(VENV)"
 	$(INSTALL) --editable .
 	touch $@
 

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from functools import cache
@@ -12,6 +13,7 @@ from numba.core import event
 from hfcore.support.compiled import thread_count
 
 _SOLVER_COMPILER = "hfcore.waves.systems.precompile"
+_one_helper = threading.Lock()
 
 
 class _Compilations(event.Listener):
@@ -35,7 +37,7 @@ def watching_compiler(on_compile: Callable[[], None]) -> AbstractContextManager[
 def compiling_on_two_cores() -> Iterator[None]:
     """If any kernel is missing from the cache, compile the solver in another process meanwhile.
 
-    Nothing waits for that process or depends on it, and it ends with the block.
+    Nothing waits for that process or depends on it, and it ends with the block. Blocks may nest.
     """
     with ExitStack() as stack:
 
@@ -48,6 +50,7 @@ def compiling_on_two_cores() -> Iterator[None]:
                 stack.callback(process.wait)
                 stack.callback(process.kill)
 
-        if thread_count() > 1:
+        if thread_count() > 1 and _one_helper.acquire(blocking=False):
+            stack.callback(_one_helper.release)
             stack.enter_context(watching_compiler(start))
         yield

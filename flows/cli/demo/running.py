@@ -5,9 +5,11 @@ from pathlib import Path
 
 import xarray as xr
 
-from flows import launch, times
+from flows import times
 from flows.archive import load_products
+from flows.cli.making import make_hours
 from flows.cli.simulate.recordings import make_recordings, netcdf_bytes, plan_recordings
+from flows.processing.compiling import compiling_on_two_cores
 from flows.sites import open_site
 from flows.storage.output_folder import OutputFolder
 from flows.storage.scratch import scratch_folder
@@ -32,22 +34,25 @@ def run_demo(path: Path, say: Callable[[str], None]) -> None:
     folder.write(_LAND, kashima.land_geojson().encode())
     folder.write(_BATHYMETRY, netcdf_bytes(kashima.bathymetry()))
     site = open_site(site_file)
-    truth = _simulate(folder, site)
-    folder.write(_TRUTH, netcdf_bytes(truth))
-
-    say("Running the flow (the first run on a machine also compiles the kernels)")
-    tally = launch.backfill(site_file, hours[0], hours[-1], on_hour=lambda h: say(f"  {h.line()}"))
+    # The solver compiles on the second core while this one simulates.
+    with compiling_on_two_cores():
+        truth = _simulate(folder, site, say)
+        folder.write(_TRUTH, netcdf_bytes(truth))
+        say("Running the flow")
+        tally = make_hours(site_file, site, hours[0], hours[-1], force=False, allow_worse=False)
     if tally.failed:
         raise SeaechoError(f"the demo's flow failed: {tally.summary()}")
     products = (load_products(site, kind, hours[0], hours[-1]) for kind in ("waves", "currents"))
     say("\n" + "\n".join(_comparison(truth, *products)) + "\n")
     say(f"The last hour is a typhoon swell of up to {float(truth.hs.max()):.1f} m.")
+    say("Writing the report")
+    report = folder.write(_REPORT, _report(site))
     say(f"Site file: {site_file}")
     say(f"Products:  {site.storage.products}")
-    say(f"Report:    {folder.write(_REPORT, _report(site))}")
+    say(f"Report:    {report}")
 
 
-def _simulate(folder: OutputFolder, site: Site) -> xr.Dataset:
+def _simulate(folder: OutputFolder, site: Site, say: Callable[[str], None]) -> xr.Dataset:
     """Write the recordings, and return the truth."""
     truths = []
     for spell in (kashima.TIMES[:-1], kashima.TIMES[-1:]):
@@ -56,6 +61,7 @@ def _simulate(folder: OutputFolder, site: Site) -> xr.Dataset:
         planned = plan_recordings(site, hours)
         for key, recording in make_recordings(simulator, planned, "beam_sweeps"):
             folder.write(f"recordings/{key}", recording.read_bytes())
+            say(f"  recordings/{key}")
         truths.append(scene_truth(site, simulator.scene, hours, simulator.radar.frequency_hz))
     return xr.concat(truths, "time")
 

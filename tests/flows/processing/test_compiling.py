@@ -34,7 +34,7 @@ def test_a_second_process_runs_only_from_the_first_compiling_to_the_end(
     monkeypatch.setenv("SEAECHO_THREADS", threads)
     monkeypatch.setenv("SEAECHO_CACHE", str(tmp_path))
     others = set(compilers())
-    with compiling_on_two_cores():
+    with compiling_on_two_cores(), compiling_on_two_cores():
         assert set(compilers()) <= others
         compile_a_kernel()
         assert len(set(compilers()) - others) == started
