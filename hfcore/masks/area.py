@@ -14,6 +14,7 @@ from pyproj import Proj
 from hfcore.errors import SiteError
 from hfcore.geometry import near_longitude
 from hfcore.site import Site
+from hfcore.site.model import Grid
 from hfcore.support.arrays import Floats
 
 Result = TypeVar("Result")
@@ -53,6 +54,12 @@ def site_bounds(site: Site) -> Bounds:
         max(longitudes) + margin / shrink,
         min(max(latitudes) + margin, 90),
     )
+
+
+def cell_size_m(grid: Grid) -> tuple[float, float]:
+    """Return the width and the height of a cell in the middle of the grid."""
+    shrink = math.cos(math.radians(grid.latitude.middle))
+    return METRES_PER_DEGREE * grid.longitude.step * shrink, METRES_PER_DEGREE * grid.latitude.step
 
 
 class Plane:

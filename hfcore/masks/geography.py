@@ -12,7 +12,7 @@ from hfcore.masks.area import Plane, per_site
 from hfcore.masks.bathymetry import sea_floor
 from hfcore.masks.coastline import land_polygons
 from hfcore.site import Site
-from hfcore.support.arrays import Booleans, Floats
+from hfcore.support.arrays import Booleans, Complexes, Floats, Integers
 
 _OUTLINE_TOLERANCE_M = 20  # from numerics
 # Judgement: antennas stand on land, and neither they nor the coastline are placed exactly.
@@ -28,6 +28,8 @@ class _Shore:
     stations: Floats
     land: shapely.Geometry
     land_and_surf: shapely.Geometry
+    edges: Complexes
+    """Of the land, over (end, edge), each with the land on its left."""
 
 
 @per_site
@@ -41,7 +43,11 @@ def _shore(site: Site) -> _Shore:
     shapely.prepare([land, land_and_surf])
     cells = plane.to_metres(np.stack(cell_positions(site.grid), -1))
     stations = plane.to_metres([(s.longitude, s.latitude) for s in site.stations])
-    return _Shore(cells, stations, land, land_and_surf)
+    anticlockwise = shapely.reverse(shapely.normalize(land))
+    rings = shapely.get_rings(shapely.get_parts(shapely.get_parts(anticlockwise)))
+    corners, ring = shapely.get_coordinates(rings, return_index=True)
+    edges = np.stack([corners[:-1], corners[1:]])[:, ring[:-1] == ring[1:]] @ np.array([1, 1j])
+    return _Shore(cells, stations, land, land_and_surf, edges)
 
 
 def site_map(site: Site) -> xr.Dataset:
@@ -104,17 +110,47 @@ def _depth_m(site: Site, longitude: Floats, latitude: Floats) -> Floats:
 
 
 def _land_path_m(shore: _Shore, origin: Floats, wanted: Booleans) -> Floats:
+    """Sum the ranges at which each beam leaves land, less those at which it enters it."""
     path_m = np.zeros(len(shore.cells))
     if shore.land.is_empty or not wanted.any():
         return path_m
     station = shapely.Point(origin)
     inland_m = shore.land.boundary.distance(station) if shore.land.contains(station) else 0
-    obstacles = shore.land.difference(station.buffer(2 * inland_m + OWN_SHORE_M))
-    shapely.prepare(obstacles)
-    rays = shapely.linestrings(np.stack(np.broadcast_arrays(origin, shore.cells), 1))
-    blocked = wanted & shapely.intersects(obstacles, rays)
-    path_m[blocked] = shapely.length(shapely.intersection(rays[blocked], obstacles))
-    return path_m
+    beams = (shore.cells - origin) @ [1, 1j]
+    cells = np.flatnonzero(wanted)[np.argsort(np.angle(beams[wanted]))]
+    ends = shore.edges - origin @ [1, 1j]
+    sweep = np.diff(np.angle(ends), axis=0)[0]
+    wraps = np.abs(sweep) > np.pi
+    leaves = (sweep > 0) != wraps
+    first, last = np.searchsorted(
+        np.angle(beams[cells]), np.angle(np.where(leaves, ends, ends[::-1]))
+    )
+    counts = last - first + wraps * cells.size
+    edge = np.repeat(np.arange(counts.size), counts)
+    cell = cells[(np.arange(edge.size) + (first + counts - counts.cumsum())[edge]) % cells.size]
+    start, end = ends[:, edge] * np.exp(-1j * np.angle(beams[cell]))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        along = np.nan_to_num(start.imag / (start.imag - end.imag)).clip(0, 1)
+    crossing_m = (start + along * (end - start)).real
+    own_m = 2 * inland_m + OWN_SHORE_M
+    beyond_m = np.maximum(np.minimum(crossing_m, np.abs(beams[cell])) - own_m, 0)
+    path_m += np.bincount(cell, np.where(leaves[edge], beyond_m, -beyond_m), path_m.size)
+    return path_m.round(3)
+
+
+@per_site
+def open_water(site: Site) -> tuple[Floats, Integers]:
+    """Return the cells' places in metres, and the pairs of adjacent ones with no land between.
+
+    They are over (cell, xy) and (2, pair).
+    """
+    shore, wet = _shore(site), ~_site_map(site).land.values
+    index = np.arange(wet.size).reshape(site.grid.shape)
+    sides = (index[:, :-1], index[:, 1:]), (index[:-1], index[1:])
+    pairs = np.hstack([np.reshape(side, (2, -1)) for side in sides])
+    pairs = pairs[:, wet[pairs].all(0)]
+    crosses = shapely.intersects(shore.land, shapely.linestrings(shore.cells[pairs.T]))
+    return shore.cells, pairs[:, ~crosses]
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 import xarray as xr
 
 from hfcore.masks import expected_coverage, site_map
@@ -90,6 +91,20 @@ def test_the_footprint_widens_with_range(tmp_path):
     near, far = expected_coverage(site).hs_reasons.values & Reason.FOOTPRINT_TOUCHES_LAND
     assert far
     assert not near
+
+
+def test_land_paths_all_around_match_the_cut_of_each_ray(tmp_path):
+    rng = np.random.default_rng(0)
+    blobs = shapely.buffer(shapely.points(rng.uniform(-0.2, 0.2, (40, 2))), 0.02, quad_segs=2)
+    land = shapely.union_all(blobs).difference(shapely.Point(0, -0.1).buffer(0.02))
+    land = land.union(shapely.box(-0.3, -0.3, 0.3, 0.3).exterior.buffer(0.01))  # it has a hole
+    (tmp_path / "land.geojson").write_text(shapely.to_geojson(land))
+    axis = -0.4, 0.04, 21
+    cells = site_map(make_site(axis, axis, {"coastline": str(tmp_path / "land.geojson")}))
+    ends = np.column_stack([cells.longitude, cells.latitude])[cells.sea]
+    rays = shapely.linestrings([[(0, -0.1), end] for end in ends])
+    cut_m = 111e3 * shapely.length(shapely.intersection(rays, land))
+    np.testing.assert_allclose(cells.land_path_m[0, cells.sea], cut_m, rtol=0.02, atol=150)
 
 
 def test_an_island_casts_a_shadow_but_a_rock_and_the_own_beach_do_not(make, tmp_path):
