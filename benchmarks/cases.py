@@ -24,7 +24,8 @@ def publish(case: Path, products: Path, method: str | None = None) -> None:
     site = open_site(case / "site.toml", products=products)
     if method:
         site = site.model_copy(update={"waves": site.waves.model_copy(update={"method": method})})
-    for day in sorted({"".join(path.parts[-3:]) for path in case.glob("recordings/*/*/*/*")}):
+    days = Path(site.storage.recordings).glob("*/*/*/*")
+    for day in sorted({"".join(path.parts[-3:]) for path in days}):
         midnight = datetime.strptime(day, "%Y%m%d")
         for hour in range(24):
             make_hour(site, midnight + timedelta(hours=hour))

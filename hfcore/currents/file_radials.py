@@ -11,7 +11,6 @@ from hfcore.support.arrays import Booleans, Floats
 # Empirical: none is from a paper.
 _UNSTATED_ERROR_M_S = 0.08  # of one radial; about what separates two programs on the same echo
 _LEAST_ERROR_M_S = 0.03
-_SHARED_ERROR = 0.3  # share of a radial's error that its neighbours have too
 _GAP_MARGIN = 1.1
 
 
@@ -42,6 +41,16 @@ def _radius_m(radials: xr.Dataset, range_m: Floats) -> Floats:
     return _GAP_MARGIN * np.maximum(diagonal_m, np.sqrt(2) * attrs["cell_size_m"]) / 2
 
 
+def _room(radials: xr.Dataset, range_m: Floats) -> Floats:
+    """How many radials a full file has around each point.
+
+    Some makers use a square grid, so radials are not expected closer than one range cell.
+    """
+    step_m = radials.attrs["range_resolution_m"]
+    across_m = np.maximum(range_m * np.radians(radials.attrs["bearing_resolution_deg"]), step_m)
+    return np.pi * _radius_m(radials, range_m) ** 2 / (step_m * across_m)
+
+
 def radials_at(radials: xr.Dataset, bearing_deg: Floats, range_m: Floats) -> dict[str, Floats]:
     """Average the radials around each point. They count equally, as in operators' own totals."""
     near = within_radius(radials, bearing_deg, range_m, _radius_m(radials, range_m))
@@ -51,10 +60,16 @@ def radials_at(radials: xr.Dataset, bearing_deg: Floats, range_m: Floats) -> dic
     stated = near.mean(radials["radial_error_m_s"].values[near.radial] ** 2, weights)
     of_one = np.maximum(stated, near.mean(residual**2, weights))
     in_time = variance_in_time(near, residual, weights, radials["radial_time"].values, 1.0)
-    variance = np.maximum(of_one / near.count(weights), in_time) + _SHARED_ERROR**2 * of_one
-    values = {"radial_velocity_m_s": mean, "radial_velocity_error_m_s": np.sqrt(variance)}
+    variance = np.maximum(of_one / near.count(weights), in_time)
+    files = np.unique(radials["radial_time"].values).size
+    values = {
+        "radial_velocity_m_s": mean,
+        "radial_velocity_error_m_s": np.sqrt(variance),
+        "radial_scatter_m_s": np.sqrt(of_one),
+        "radial_count": np.full(range_m.size, radials.sizes["radial"] / files),
+        "radial_density": near.total(weights) / (files * _room(radials, range_m)),
+    }
     if radials.attrs.get("averaging_radius_m"):
         turned_deg = radials["radial_bearing_deg"].values[near.radial] - bearing_deg[near.point]
         values |= uniform_current(near, velocity, weights, turned_deg)
-        values["vector_weight"] = near.total(weights) / _UNSTATED_ERROR_M_S**2
     return values

@@ -18,8 +18,7 @@ BEAM_WIDTH_DEG = 2.355 * BEARING_DEVIATION_DEG
 
 # Empirical: none is from a paper.
 _LEAST_SOURCES = 1.0  # summed closeness
-# From simulation: errors that more sources do not lower, in units of the sources' spread.
-_PATTERN_ERROR = 0.2
+# From simulation: an error that more sources do not lower, in units of the sources' spread.
 _OFF_CENTRE_ERROR = 0.5
 # Sources stray from bright sea onto dim sea. At this brightness they add the whole spread.
 _STRAY_BRIGHTNESS = 0.02
@@ -30,9 +29,9 @@ _POINTS_AT_ONCE = 4000  # from numerics: bounds the memory
 def radials_at(sources: xr.Dataset, bearing_deg: Floats, range_m: Floats) -> dict[str, Floats]:
     """Return the radial current, its error and the lines' strengths at points; NaN if unknown.
 
-    The variance has three parts. Speckle's is from the sources' spread or from the scatter between
-    recordings, whichever is larger. A lasting part grows where the sources lie to one side of the
-    point, or the sea there is dim. The third is the width of a Doppler bin.
+    The error is the radial's own, and has three parts. Speckle's is from the sources' spread or
+    from the scatter between recordings, whichever is larger. A lasting part grows where the sources
+    lie to one side of the point, or the sea there is dim. The third is the width of a Doppler bin.
     """
     batches = np.array_split(np.arange(range_m.size), range_m.size // _POINTS_AT_ONCE + 1)
     parts = [_radials_at(sources, bearing_deg[batch], range_m[batch]) for batch in batches]
@@ -59,19 +58,19 @@ def _radials_at(sources: xr.Dataset, bearing_deg: Floats, range_m: Floats) -> di
     in_time = variance_in_time(near, velocity - mean[near.point], weights, time, independence)
     off_centre = np.hypot(*(near.mean(o, weights) for o in (near.offset.real, near.offset.imag)))
     with np.errstate(invalid="ignore", divide="ignore"):
-        lasting = _PATTERN_ERROR**2 + (_OFF_CENTRE_ERROR * off_centre) ** 2
+        lasting = (_OFF_CENTRE_ERROR * off_centre) ** 2
         lasting += _STRAY_BRIGHTNESS / brightness
         variance = np.maximum(spread**2 / count, in_time) + lasting * spread**2
     is_known = near.total(near.closeness) >= _LEAST_SOURCES
     values = {
         "radial_velocity_m_s": mean,
         "radial_velocity_error_m_s": np.sqrt(variance + attrs["velocity_step_m_s"] ** 2 / 12),
+        "radial_scatter_m_s": spread,
         **_line_strengths(sources, near),
     }
     if radius_m:
         turned_deg = sources["radial_bearing_deg"].values[near.radial] - bearing_deg[near.point]
         values |= uniform_current(near, velocity, weights, turned_deg)
-        values["vector_weight"] = values["radial_velocity_error_m_s"] ** -2
     return {name: np.where(is_known, value.T, np.nan).T for name, value in values.items()}
 
 

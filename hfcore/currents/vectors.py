@@ -7,7 +7,7 @@ import numpy as np
 from hfcore.support.arrays import Floats
 
 # From numerics.
-_LEAST_ERROR_M_S = 1e-3  # keeps one over-confident radial from having all the weight
+LEAST_ERROR_M_S = 1e-3  # keeps one over-confident radial from having all the weight
 _SINGULAR_BELOW = 1e-9  # determinant over trace squared, of beams that are parallel
 
 
@@ -23,13 +23,8 @@ class Vectors:
     gdop: Floats
 
 
-def combine_radials(
-    velocity_m_s: Floats, error_m_s: Floats, look_deg: Floats, weight: Floats | None = None
-) -> Vectors:
-    """Find the current at each cell by weighted least squares.
-
-    Where three or more radials disagree by more than their errors allow, the errors of the
-    vector grow to match.
+def combine_radials(velocity_m_s: Floats, error_m_s: Floats, look_deg: Floats) -> Vectors:
+    """Find the current at each cell by least squares, weighted with the radials' errors.
 
     Parameters
     ----------
@@ -39,8 +34,6 @@ def combine_radials(
         The standard error of each.
     look_deg
         Bearing of each beam, away from its radar, at the cell.
-    weight
-        How much each counts, if not the inverse of its variance.
 
     Returns
     -------
@@ -48,29 +41,43 @@ def combine_radials(
         NaN where fewer than two beams cross. ``gdop`` is the error of the vector for radials
         of unit error: √2 for two beams at right angles.
     """
-    used = np.isfinite(velocity_m_s + error_m_s + look_deg)
-    look = np.radians(np.where(used, look_deg, 0))
-    east, north = -np.sin(look), -np.cos(look)
-    velocity = np.where(used, velocity_m_s, 0)
-    variance = np.where(used, np.maximum(error_m_s, _LEAST_ERROR_M_S) ** 2, 1)
-    weight = np.where(used, 1 / variance if weight is None else weight, 0)
-
+    velocity, east, north, weight = _equations(velocity_m_s, error_m_s, look_deg)
     uu, uv, vv = _covariance(east, north, weight)
-    to_u, to_v = weight * (uu * east + uv * north), weight * (uv * east + vv * north)
-    u, v = (to_u * velocity).sum(0), (to_v * velocity).sum(0)
-    uu, uv, vv = ((variance * term).sum(0) for term in (to_u**2, to_u * to_v, to_v**2))
-
-    chi_square = ((velocity - u * east - v * north) ** 2 / variance).sum(0)
-    inflation = np.maximum(chi_square / np.maximum(used.sum(0) - 2, 1), 1)
-    unit_uu, _, unit_vv = _covariance(east, north, used.astype(float))
+    eastward, northward = ((weight * part * velocity).sum(0) for part in (east, north))
+    unit_uu, _, unit_vv = _covariance(east, north, np.sign(weight))
     return Vectors(
-        u=u,
-        v=v,
-        u_error=np.sqrt(uu * inflation),
-        v_error=np.sqrt(vv * inflation),
+        u=uu * eastward + uv * northward,
+        v=uv * eastward + vv * northward,
+        u_error=np.sqrt(uu),
+        v_error=np.sqrt(vv),
         uv_correlation=uv / np.sqrt(uu * vv),
         gdop=np.sqrt(unit_uu + unit_vv),
     )
+
+
+def residuals(velocity_m_s: Floats, error_m_s: Floats, look_deg: Floats) -> tuple[Floats, Floats]:
+    """Return each radial less its part of the cell's vector, and its degrees of freedom.
+
+    Those are the share of its variance that the residual should keep. The residual over them is
+    the radial less what the other stations predict. Both are zero where nothing checks a radial.
+    """
+    velocity, east, north, weight = _equations(velocity_m_s, error_m_s, look_deg)
+    uu, uv, vv = _covariance(east, north, weight)
+    fit = combine_radials(velocity_m_s, error_m_s, look_deg)
+    freedom = 1 - weight * (uu * east**2 + 2 * uv * east * north + vv * north**2)
+    is_checked = (weight > 0) & ((weight > 0).sum(0) > 2) & (freedom > 0)
+    residual = velocity - fit.u * east - fit.v * north
+    return np.where(is_checked, residual, 0), np.where(is_checked, freedom, 0)
+
+
+def _equations(
+    velocity_m_s: Floats, error_m_s: Floats, look_deg: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each radial, the east and north of its direction, and its weight: zero if it is missing."""
+    used = np.isfinite(velocity_m_s + error_m_s + look_deg)
+    look = np.radians(np.where(used, look_deg, 0))
+    weight = np.where(used, np.maximum(error_m_s, LEAST_ERROR_M_S) ** -2, 0)
+    return np.where(used, velocity_m_s, 0), -np.sin(look), -np.cos(look), weight
 
 
 def _covariance(east: Floats, north: Floats, weight: Floats) -> tuple[Floats, Floats, Floats]:

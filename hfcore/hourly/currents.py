@@ -1,14 +1,16 @@
 """Screened radials, and the screened vectors made from them."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import numpy as np
 import xarray as xr
 
 from hfcore.currents import Vectors, combine_radials
+from hfcore.currents.errors import Radials, radial_errors
 from hfcore.hourly.fits import Lines, bragg_lines
 from hfcore.hourly.hour import Hour
 from hfcore.hourly.screened import screened
+from hfcore.hourly.vectors import interpolated, least_squares
 from hfcore.quality import Flag, Reason, Verdict, grade
 from hfcore.quality.qartod import Battery, neighbor_median
 from hfcore.quality.temporal import flat_line_test, rate_of_change_test
@@ -21,71 +23,71 @@ def current_map(hour: Hour, breaking: Booleans, lines: Lines | None = None) -> x
     ``breaking`` marks the cells that this hour's waves put in the surf zone. Without ``lines``
     from a fit, the measured ones serve.
     """
-    lines = lines or bragg_lines(hour)
-    velocity, error, look_deg = lines.velocity_m_s, lines.error_m_s, hour.look_deg
-    stations = _screen_radials(hour, breaking, lines)
-    vectors = combine_radials(stations.keep(velocity), error, look_deg)
-    if hour.site.currents.averaging_radius_m:
-        vectors = replace(_within_radius(hour, stations.keep(velocity), error), gdop=vectors.gdop)
-    verdict = hour.of_cells("current", stations)
-    tests = _screen_vectors(hour, vectors, verdict)
+    limits = hour.site.quality
+    radials, stations = screened_radials(hour, breaking, lines)
+    error = radial_errors(radials)
+    if hour.site.currents.method == "optimal-interpolation":
+        vectors, verdict = interpolated(hour, radials, error, stations, breaking)
+    else:
+        vectors, verdict = least_squares(hour, radials, error), hour.of_cells("current", stations)
+
+    # A vector does not inherit these doubts, since other stations may make up for them.
+    is_sparse = hour.stack("radial_density") < limits.low_radial_density_suspect
+    is_sparse |= hour.stack("radial_count") < limits.low_radial_count_suspect
+    stations.doubt(Reason.FEW_RADIALS, is_sparse)
+    flags = _uncertainty_test(hour, radials, error, radials.own_error_m_s)
+    stations.doubt(Reason.LARGE_UNCERTAINTY, hour.scatters_radials & (flags == Flag.SUSPECT))
+    sparse, dense = ((stations.usable & kind).sum(0) for kind in (is_sparse, ~is_sparse))
+    verdict.doubt(Reason.FEW_RADIALS, (sparse > 0) & (dense < 2))
+
+    own = combine_radials(radials.velocity_m_s, radials.own_error_m_s, radials.look_deg)
+    larger = (np.maximum(each.u_error, each.v_error) for each in (vectors, own))
+    tests = _screen_vectors(hour, vectors, _uncertainty_test(hour, radials, *larger), verdict)
     values = asdict(vectors)
     diagnostics = {"gdop": values.pop("gdop"), "station_count": stations.usable.sum(0)}
-    radials = screened(
+    by_station = screened(
         "radial",
         stations,
-        {"radial_velocity": velocity, "radial_velocity_error": error},
-        {"radial_direction": (look_deg + 180) % 360, "bragg_snr_db": hour.bragg_snr_db},
+        {"radial_velocity": radials.velocity_m_s, "radial_velocity_error": error},
+        {"radial_direction": (radials.look_deg + 180) % 360, "bragg_snr_db": hour.bragg_snr_db},
     )
-    return screened("current", verdict, values, diagnostics | tests).assign(radials)
+    return screened("current", verdict, values, diagnostics | tests).assign(by_station)
 
 
-def _within_radius(hour: Hour, velocity: Floats, error: Floats) -> Vectors:
-    """Fit one current to the radials around each cell, each with its own direction."""
-    rows = []
-    for row, spectra in enumerate(one.spectra for one in hour.stations):
-        look_deg = hour.look_deg[row]
-        if "axis_share" not in spectra:
-            rows.append((velocity[row], error[row], look_deg, error[row] ** -2))
-            continue
-        for axis in (spectra.isel(axis=0), spectra.isel(axis=1)):
-            along = np.where(np.isnan(velocity[row]), np.nan, axis["axis_velocity_m_s"])
-            share = np.where(np.isnan(along), np.nan, axis["axis_share"])
-            turned_deg = look_deg + axis["axis_turn_deg"].values
-            weight = share * axis["vector_weight"].values
-            rows.append((along, error[row] / np.sqrt(share), turned_deg, weight))
-    return combine_radials(*np.swapaxes(rows, 0, 1))
-
-
-def _screen_radials(hour: Hour, breaking: Booleans, lines: Lines) -> Verdict:
-    limits = hour.site.quality
+def screened_radials(
+    hour: Hour, breaking: Booleans, lines: Lines | None = None
+) -> tuple[Radials, Verdict]:
+    """Judge each station's radials by that station alone, and return those that are usable."""
+    limits, lines = hour.site.quality, lines or bragg_lines(hour)
     velocity, error = lines.velocity_m_s, lines.error_m_s
     verdict = lines.doubted(hour.stations_for("current"))
     verdict.fail(Reason.LOW_SIGNAL_TO_NOISE, verdict.usable & np.isnan(velocity + error))
     verdict.fail(Reason.SURF_ZONE, breaking)
+    verdict.fail(Reason.FEW_RADIALS, hour.stack("radial_count") < limits.low_radial_count_fail)
     speed = np.abs(verdict.keep(velocity))
     verdict.add(Reason.GROSS_RANGE, grade(speed, limits.speed_suspect_m_s, limits.speed_fail_m_s))
     # A beam's radial is judged by its Bragg lines instead.
-    scattered = np.where(hour.scatters_radials, verdict.keep(error), np.nan)
-    error_limits = limits.current_error_suspect_m_s, limits.current_error_fail_m_s
-    verdict.add(Reason.LARGE_UNCERTAINTY, grade(scattered, *error_limits))
+    is_noisy = hour.scatters_radials & (verdict.keep(error) > limits.current_error_fail_m_s)
+    verdict.fail(Reason.LARGE_UNCERTAINTY, is_noisy)
     flags = [_neighbor_test(hour, radials) for radials in verdict.keep(velocity)]
     verdict.add(Reason.UNLIKE_NEIGHBORS, np.array(flags))
-    return verdict
+    places = (hour.cells[name].values for name in ("bearing_deg", "range_m"))
+    scatter = hour.stack("radial_scatter_m_s")
+    return Radials(verdict.keep(velocity), error, scatter, hour.look_deg, *places), verdict
 
 
-def _screen_vectors(hour: Hour, vectors: Vectors, verdict: Verdict) -> dict[str, Integers]:
+def _screen_vectors(
+    hour: Hour, vectors: Vectors, uncertainty: Integers, verdict: Verdict
+) -> dict[str, Integers]:
     """Add the quality tests to the verdict, and return each test's own flags."""
     limits = hour.site.quality
     verdict.fail(Reason.POOR_CROSSING_ANGLE, verdict.usable & np.isnan(vectors.u + vectors.gdop))
     current = verdict.keep(vectors.u) + 1j * vectors.v
     tests = Battery("current", verdict)
-    error = np.maximum(vectors.u_error, vectors.v_error)
-    error_limits = limits.current_error_suspect_m_s, limits.current_error_fail_m_s
     speed_limits = limits.speed_suspect_m_s, limits.speed_fail_m_s
     gdop_limits = limits.gdop_suspect, limits.gdop_fail
     tests.record("gdop", Reason.POOR_CROSSING_ANGLE, grade(vectors.gdop, *gdop_limits))
-    tests.record("uncertainty", Reason.LARGE_UNCERTAINTY, grade(error, *error_limits))
+    tests.record("uncertainty", Reason.LARGE_UNCERTAINTY, uncertainty)
     tests.record("gross_range", Reason.GROSS_RANGE, grade(np.abs(current), *speed_limits))
     sound = np.where(verdict.usable, current, complex(np.nan, np.nan))
     tests.record("neighbor", Reason.UNLIKE_NEIGHBORS, _neighbor_test(hour, sound))
@@ -98,6 +100,19 @@ def _screen_vectors(hour: Hour, vectors: Vectors, verdict: Verdict) -> dict[str,
     )
     location = np.where(hour.cells.land.values, Flag.FAIL, Flag.PASS)
     return tests.flags | {"current_location_flag": location}
+
+
+def _uncertainty_test(hour: Hour, radials: Radials, error: Floats, own_error: Floats) -> Integers:
+    """Only the own error can fail a value, since one more station may raise the whole of it.
+
+    Shared errors grow with the current, so their limit does too.
+    """
+    limits = hour.site.quality
+    suspect_m_s, fail_m_s = limits.current_error_suspect_m_s, limits.current_error_fail_m_s
+    own = grade(np.minimum(error, own_error), suspect_m_s, fail_m_s)
+    scaled_m_s = limits.current_error_suspect_share * radials.usual_speed_m_s
+    whole = grade(error, max(suspect_m_s, scaled_m_s))
+    return np.where(own >= Flag.SUSPECT, own, whole)
 
 
 def _neighbor_test(hour: Hour, values: Floats | Complexes) -> Integers:

@@ -119,8 +119,12 @@ class Selection:
         verdict.miss(Reason.NOT_GIVEN_BY_METHOD, sea & ~gives)
         verdict.miss(Reason.OUTSIDE_BEAMS, sea & self.present & gives & ~self.watched)
         watched = self.watched & gives
-        shadowed = self.cells.land_path_m.values > masks.max_land_path_m
-        verdict.fail(Reason.PATH_CROSSES_LAND, watched & shadowed)
+        land_m = self.cells.land_path_m.values
+        shadowed = watched & (land_m > masks.max_land_path_m)
+        # A beam may hear other sea through its side lobes, but a scattered radial was found there.
+        was_found = self.scatters_radials & (land_m <= masks.max_measured_land_path_m)
+        verdict.fail(Reason.PATH_CROSSES_LAND, shadowed & ~(was_found & (quantity == "current")))
+        verdict.doubt(Reason.PATH_CROSSES_LAND, shadowed)
         far = self.cells.range_m.values > self._reach_m(
             "current" if quantity == "wind" else quantity
         )

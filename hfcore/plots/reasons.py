@@ -47,6 +47,8 @@ _KEYS = {
     Reason.FLAT_LINE: Key("Stuck value", "#c9cf6b"),
     Reason.INTERFERENCE: Key("Interference", "#00b4d8"),
     Reason.RING_AVERAGE: Key("Average around a ring", "#7fb7a4"),
+    Reason.FEW_RADIALS: Key("Too few radials", "#5c6bc0"),
+    Reason.INTERPOLATED: Key("Interpolated over a hole", "#b7dfb0"),
 }
 REASON_KEYS = [_KEYS[reason] for reason in Reason]
 """In the order of the bits."""
@@ -60,9 +62,9 @@ def _ranked(quantity: str) -> list[tuple[int, Reason]]:
     is_wave = quantity in ("hs", "direction")
 
     def rank(pair: tuple[int, Reason]) -> tuple[bool, float]:
-        # Interference has a late bit, but it is why an echo is weak or a station is left alone.
-        is_interference = pair[1] is Reason.INTERFERENCE
-        place = Reason.LOW_SIGNAL_TO_NOISE - 0.5 if is_interference else int(pair[1])
+        # These have late bits, but they are why an echo is weak or a station is left alone.
+        is_cause = pair[1] in Reason.INTERFERENCE | Reason.FEW_RADIALS
+        place = Reason.LOW_SIGNAL_TO_NOISE - 0.5 if is_cause else int(pair[1])
         return not is_wave and pair[1] in _FOOTPRINTS, place
 
     return sorted(enumerate(Reason), key=rank)

@@ -49,6 +49,8 @@ class Reason(IntFlag):
     FLAT_LINE = auto()
     INTERFERENCE = auto()
     RING_AVERAGE = auto()
+    FEW_RADIALS = auto()
+    INTERPOLATED = auto()
 
 
 def grade(value: ArrayLike, suspect: float = np.inf, fail: float = np.inf) -> Integers:

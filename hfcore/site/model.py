@@ -100,6 +100,11 @@ class Sea(Section):
 class CurrentSettings(Section):
     """The ``[currents]`` table."""
 
+    method: Literal["least-squares", "optimal-interpolation"] = Field(
+        default="least-squares",
+        description="`least-squares` fits each cell by itself. `optimal-interpolation` fits one "
+        "smooth map to all the hour's radials.",
+    )
     averaging_radius_m: float | None = Field(
         default=None,
         gt=0,

@@ -38,6 +38,12 @@ class MaskSettings(Thresholds):
     max_land_path_m: float = Field(
         default=200, ge=0, description="Land that a beam may cross beyond its own shore."
     )
+    max_measured_land_path_m: float = Field(
+        default=10_000,
+        ge=0,
+        description="Behind more than `max_land_path_m`, a radial from a compact station or a "
+        "radial file is only suspect, up to this much land.",
+    )
     current_range_km: float | None = Field(
         default=None,
         gt=0,
@@ -118,7 +124,25 @@ class QualitySettings(Thresholds):
         default=0.1, gt=0, description="Standard error of u or v, or of a scattered radial."
     )
     current_error_fail_m_s: float = Field(
-        default=0.2, gt=0, description="Standard error of u or v, or of a scattered radial."
+        default=0.2, gt=0, description="That standard error, without its shared part."
+    )
+    current_error_suspect_share: float = Field(
+        default=0.5,
+        ge=0,
+        description="Shared errors make a value suspect only once its error also exceeds this "
+        "share of the hour's usual speed.",
+    )
+    low_radial_count_suspect: int = Field(
+        default=50, ge=0, description="A radial file with fewer usable rows is suspect."
+    )
+    low_radial_count_fail: int = Field(
+        default=20, ge=0, description="A radial file with fewer usable rows fails."
+    )
+    low_radial_density_suspect: float = Field(
+        default=0.2,
+        ge=0,
+        le=1,
+        description="Rows around a cell, as a share of those that a full radial file would have.",
     )
     current_neighbor_suspect_m_s: float = Field(
         default=0.3,

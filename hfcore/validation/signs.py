@@ -1,8 +1,6 @@
 """What shows a mirrored or turned station when there is nothing to compare it with."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 import shapely
@@ -12,7 +10,7 @@ from numpy.typing import ArrayLike
 from hfcore.doppler.arrays.notes import read_notes
 from hfcore.doppler.polar import polar_spectra
 from hfcore.echo import find_bragg_lines
-from hfcore.geometry import WGS84, bearing_and_range, near_longitude, off_parallel_deg
+from hfcore.geometry import WGS84, bearing_and_range, near_longitude
 from hfcore.hourly.fits import Fits, bragg_lines, invert
 from hfcore.hourly.hour import Hour
 from hfcore.hourly.waves import wave_map
@@ -43,10 +41,6 @@ _FEWEST_CELLS = 4
 _LEAST_SWELL_M = 0.3
 _SWELL_SPREAD_DEG = 25.0
 _GALE_M_S = 25.0
-_BASELINE_WITHIN_DEG = 25.0
-_BASELINE_SLACK_M_S = 0.08  # two stations average over different patches of sea
-_FASTEST_OVER_RADIAL = 1.2
-_REVERSED_BEYOND = 1.5
 
 _PEAK_FREQUENCY_FACTOR = 3.5  # JONSWAP, Hasselmann et al. (1973): fp U / g = 3.5 (g F / U²)^-0.33
 
@@ -193,32 +187,3 @@ def swell_from_land(hour: Hour) -> Count | None:
     is_dry = _is_land(site, _reached(site, east, north, rays_deg, along_m))
     found = int((is_dry.sum(2).min(1) > 0).sum())
     return Count(found, known.size) if found >= max(_FEWEST_CELLS, known.size / 2) else None
-
-
-def baseline_disagreements(hour: Hour) -> Iterator[tuple[str, str, int, float]]:
-    """Yield each pair of stations that disagree where their beams are nearly in line.
-
-    At an angle Δ between the beams, ``v1 - v2 cos Δ`` is the cross current times ``sin Δ``.
-    The last two items are the number of cells, and the mean size of that difference in m/s.
-    """
-    velocity = hour.stations_for("current").keep(hour.stack("radial_velocity_m_s"))
-    error, look_deg = hour.stack("radial_velocity_error_m_s"), hour.look_deg
-    for one, other in combinations(range(len(velocity)), 2):
-        in_line = off_parallel_deg(look_deg[one], look_deg[other]) < _BASELINE_WITHIN_DEG
-        in_line &= np.isfinite(velocity[one] + velocity[other] + error[one] + error[other])
-        if in_line.sum() < _FEWEST_CELLS:
-            continue
-        fastest = _FASTEST_OVER_RADIAL * np.nanquantile(np.abs(velocity[[one, other]]), 0.95)
-        angle = np.radians(look_deg[one] - look_deg[other])
-        first, second = velocity[one, in_line], (velocity[other] * np.cos(angle))[in_line]
-        difference, crossing = np.abs(first - second), fastest * np.abs(np.sin(angle[in_line]))
-        noise = 2 * np.hypot(error[one], error[other])[in_line] + _BASELINE_SLACK_M_S
-        is_off = np.mean(difference > crossing + noise) > 0.5
-        # Real radials are noisy here, so a reversed station shows best in the mean.
-        is_reversed = difference.mean() > max(
-            _REVERSED_BEYOND * np.abs(first + second).mean(),
-            crossing.mean() + _BASELINE_SLACK_M_S / 2,
-        )
-        if is_off or is_reversed:
-            ids = hour.site.stations[one].id, hour.site.stations[other].id
-            yield *ids, int(in_line.sum()), float(difference.mean())

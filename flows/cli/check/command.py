@@ -1,5 +1,8 @@
 """``seaecho check``: its options and what it prints."""
 
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -35,13 +38,34 @@ def check(
     from hfcore.plots import plot_coverage
 
     checked, findings = Trial(site, site_file), []
-    for finding in findings_of(checked):
-        say(f"{finding.level:<8} {finding.subject:<12} {finding.text}")
-        findings.append(finding)
-    if checked.coverage is not None:
-        say(f"Wrote {save_picture(plot_coverage(site, checked.coverage), path)}")
+    with _progress() as show:
+        for finding in findings_of(checked, lambda what, n, of: show(f"{n}/{of} checking {what}")):
+            say(f"{finding.level:<8} {finding.subject:<12} {finding.text}")
+            findings.append(finding)
+        if checked.coverage is not None:
+            show("drawing the coverage")
+            say(f"Wrote {save_picture(plot_coverage(site, checked.coverage), path)}")
     problems = [finding for finding in findings if finding.level == Level.PROBLEM]
     say(f"Problems: {len(problems)}. Warnings: {sum(f.level == Level.WARNING for f in findings)}.")
     if problems:
         is_in_site_file = any(problem.in_site_file for problem in problems)
         raise typer.Exit(EXIT_WRONG_CALL if is_in_site_file else EXIT_FAILED)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    """On a terminal, show what is under way and for how long, below the findings."""
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+
+    with Progress(
+        SpinnerColumn(),
+        TimeElapsedColumn(),
+        "{task.description}",
+        console=Console(stderr=True, soft_wrap=True),
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+        disable=not sys.stderr.isatty(),
+    ) as line:
+        task = line.add_task("")
+        yield lambda text: line.update(task, description=text, refresh=True)

@@ -22,9 +22,16 @@ _SUBJECTS: dict[str, Callable[[Trial], Iterator[Finding]]] = {
 }
 
 
-def findings_of(trial: Trial) -> Iterator[Finding]:
-    """Try what a run would do, yield each finding when it is known, and go on after a problem."""
-    for subject, check in _SUBJECTS.items():
+def findings_of(
+    trial: Trial, on_subject: Callable[[str, int, int], None] | None = None
+) -> Iterator[Finding]:
+    """Try what a run would do, yield each finding when it is known, and go on after a problem.
+
+    ``on_subject`` is told each subject as it starts, with its number and how many there are.
+    """
+    for number, (subject, check) in enumerate(_SUBJECTS.items(), 1):
+        if on_subject:
+            on_subject(subject, number, len(_SUBJECTS))
         try:
             yield from check(trial)
         except SeaechoError as error:

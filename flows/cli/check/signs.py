@@ -13,8 +13,10 @@ from hfcore.readers import read_recording
 from hfcore.site.station import Station
 from hfcore.stations import kind_of
 from hfcore.validation import signs
+from hfcore.validation.baselines import baseline_disagreements
 
 _VALIDATE = "seaecho validate with the vendor's radials tells which"
+_VALIDATE_ALONE = "seaecho validate, with no file, tells which where three stations overlap"
 
 
 def check_signs(trial: Trial) -> Iterator[Finding]:
@@ -27,11 +29,12 @@ def check_signs(trial: Trial) -> Iterator[Finding]:
     if (hour := trial.hour) is None:
         return
     suspects = _mirror_keys(trial, "corrections.mirror_doppler")
-    for one, other, count, difference_m_s in signs.baseline_disagreements(hour):
+    for pair in baseline_disagreements(hour):
+        advice = f"one seems reversed, so look at {suspects} and" if pair.is_reversed else "look at"
         text = (
-            f"{one} and {other} disagree along their baseline, by {difference_m_s:.2f} m/s in "
-            f"{cell_count(count)}; look at {suspects} and the bearings "
-            f"of each; {_VALIDATE}"
+            f"{' and '.join(pair.stations)} disagree along their baseline, by "
+            f"{pair.difference_m_s:.2f} m/s in {cell_count(pair.cells)}; {advice} the bearings of "
+            f"each; {_VALIDATE if len(hour.stations) < 3 else _VALIDATE_ALONE}"
         )
         yield Finding(Level.WARNING, "signs", text)
     if swell := signs.swell_from_land(hour):

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hfcore.currents import combine_radials
+from hfcore.currents.vectors import residuals
 
 speeds = st.floats(-2, 2)
 
@@ -35,10 +36,25 @@ def test_errors_and_their_correlation_match_the_scatter():
     assert correlation == pytest.approx(vectors.uv_correlation[0], abs=0.02)
 
 
-def test_radials_count_by_their_precision_and_disagreement_widens_the_error():
+def test_radials_count_by_their_precision():
     vector = combine([0.0, -0.5, 0.0], [0.01, 0.03, 0.01], [90, 90, 0])
     assert vector.u[0] == pytest.approx(0.05)
-    assert vector.u_error[0] == pytest.approx(0.15)
+    assert vector.u_error[0] == pytest.approx((0.01**-2 + 0.03**-2) ** -0.5)
+
+
+def test_a_residual_over_its_freedom_is_the_miss_of_the_others_prediction():
+    rng = np.random.default_rng(0)
+    velocity, error, look = (
+        rng.normal(size=(4, 9)),
+        rng.uniform(1, 3, (4, 9)),
+        rng.uniform(0, 360, (4, 9)),
+    )
+    velocity[2:, 0] = np.nan
+    residual, freedom = residuals(velocity, error, look)
+    others, angle = combine_radials(velocity[1:], error[1:], look[1:]), np.radians(look[0])
+    miss = velocity[0] + others.u * np.sin(angle) + others.v * np.cos(angle)
+    np.testing.assert_allclose(residual[0, 1:] / freedom[0, 1:], miss[1:])
+    np.testing.assert_allclose(freedom.sum(0), [0] + [2] * 8)
 
 
 @pytest.mark.parametrize(("velocity", "look"), [([1, np.nan], [0, 90]), ([1, -1], [30, 210])])
