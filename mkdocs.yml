@@ -32,6 +32,7 @@ nav:
       - interference.md
   - Science:
       - method.md
+      - currents.md
       - high-seas.md
       - accuracy.md
       - bibliography.md

@@ -37,12 +37,13 @@ _RADIAL_SUFFIXES = (".ruv", ".crad")  # so that a damaged one is not taken for a
 def validate(
     site_file: SiteArgument,
     buoy_file: Annotated[
-        Path,
+        Path | None,
         argument(
-            "FILE",
-            "A buoy's CSV, NDBC text or NetCDF; or radials: .ruv, .crad or a folder.",
+            "[FILE]",
+            "A buoy's CSV, NDBC text or NetCDF; or radials: .ruv, .crad or a folder. "
+            "Left out: compare the stations with each other.",
         ),
-    ],
+    ] = None,
     more_files: Annotated[list[Path] | None, argument("[FILE]...", "More radials.")] = None,
     position: Annotated[
         str | None, option("--position", "LON,LAT", "The buoy's, if its file has none.")
@@ -70,7 +71,7 @@ def validate(
         str | None, option("--good-flags", "CODES", "Quality flags to keep, such as 0,1.")
     ] = None,
 ) -> None:
-    """Compare the published products with a buoy, or with the vendor's radials."""
+    """Compare the published products with a buoy, the vendor's radials or each other."""
     from flows.sites import open_site
 
     site = open_site(site_file, recordings, products)
@@ -79,7 +80,8 @@ def validate(
     from hfcore.readers.vendor_radials import is_radial_file
 
     if (
-        more_files
+        buoy_file is None
+        or more_files
         or buoy_file.is_dir()
         or buoy_file.suffix.lower() in _RADIAL_SUFFIXES
         or is_radial_file(buoy_file)
@@ -88,8 +90,11 @@ def validate(
             raise ArgumentError(
                 "only --start, --end, --json and the locations apply to radials; a buoy is one file"
             )
-        paths = [buoy_file, *(more_files or ())]
-        _show(*_against_vendor(site, paths, start, end), output, as_json=as_json)
+        if buoy_file is None:
+            found = _against_each_other(site, start, end)
+        else:
+            found = _against_vendor(site, [buoy_file, *(more_files or ())], start, end)
+        _show(*found, output, as_json=as_json)
         return
     from flows.cli.validate.buoy import report_data, report_lines, validate_site
     from hfcore.validation import read_buoy
@@ -121,6 +126,18 @@ def _against_vendor(
     notes, title = [*unread, *unpaired], f"{site.name} against the vendor's radials"
     figure = plot_against_vendor(site, [result.pairs for result in results], title)
     return radials.report_lines(results, notes), radials.report_data(results, notes), figure
+
+
+def _against_each_other(
+    site: "Site", start: datetime | None, end: datetime | None
+) -> tuple[list[str], dict[str, Any], "Figure"]:
+    from flows.cli.validate import stations
+    from hfcore.validation.radials.figure import plot_standings
+
+    found = stations.compare_with_each_other(site, start, end)
+    title = f"{site.name}: each station against the others, {found.period}"
+    figure = plot_standings(site, found.standings, title)
+    return stations.report_lines(found), stations.report_data(found), figure
 
 
 def _show(

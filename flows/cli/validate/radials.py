@@ -89,7 +89,7 @@ def compare_stations(
     stale, settings = [], science_settings(site)
     for hour in published:
         currents = load_product(site, "currents", hour)
-        if not _made_with(json.loads(currents.attrs["settings"]), settings):
+        if not made_with(json.loads(currents.attrs["settings"]), settings):
             stale.append(hour)
             continue
         for row, station in enumerate(site.stations):
@@ -113,7 +113,7 @@ def compare_stations(
     return results, [f"Left out {counted(n, 'time')}: {why}." for why, n in left_out.items() if n]
 
 
-def _made_with(stored: dict[str, Any], settings: dict[str, Any]) -> bool:
+def made_with(stored: dict[str, Any], settings: dict[str, Any]) -> bool:
     """Advice from radials of other signs, bearings or antennas would undo what was just mended."""
 
     def stations(each: dict[str, Any]) -> list[Station]:

@@ -1,19 +1,23 @@
-"""Maps and a scatter picture of our radials against the vendor's."""
+"""Pictures of a station's radials against the vendor's, or against the other stations'."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from hfcore.geometry import near_longitude
+from hfcore.plots import layers
 from hfcore.plots.backdrop import Backdrop, round_up
-from hfcore.plots.style import SERIES, colour_map, new_figure, plain, styled
+from hfcore.plots.style import ACCENT, MUTED, SERIES, colour_map, new_figure, plain, styled
 from hfcore.site import Site
+from hfcore.validation.radials.among_stations import SECTOR_DEG, Standing
 from hfcore.validation.radials.pairing import RadialPairs
 
 _MOST_POINTS = 5000  # from numerics: more only hide each other
+_STATIONS_IN_ROW = 5
 
 
 @styled
@@ -69,3 +73,40 @@ def _draw_scatter(axes: Axes, pairs: RadialPairs, limit: float) -> None:
     caption = f"RMSE {pairs.agreement.rmse:.3f} m/s, n = {paired.size:,}"
     axes.set_title(caption if paired.size else "No pairs", loc="left", fontsize="medium")
     axes.grid(alpha=0.3)
+
+
+@styled
+def plot_standings(site: Site, standings: Mapping[str, Standing], title: str = "") -> Figure:
+    """Draw for each station a map of its mean disagreement, and below it its error by bearing."""
+    backdrop = Backdrop.of(site)
+    columns = min(len(standings), _STATIONS_IN_ROW)
+    rows = -(-len(standings) // columns)
+    height = float(np.clip(3 * backdrop.height_over_width, 2, 4.5))
+    figure = new_figure(3.3 * columns + 1, rows * (height + 3.2) + 0.5)
+    grid = figure.add_gridspec(2 * rows, columns, height_ratios=[height, 2.6] * rows)
+    biases = np.array([one.bias_by_cell_m_s for one in standings.values()])
+    limit = layers.scale_top(np.abs(biases), 0.05)
+    top = np.nanmax([0.05, *(x for one in standings.values() for x in one.by_bearing_m_s)])
+    middle_deg = np.arange(SECTOR_DEG / 2, 360, SECTOR_DEG)
+    maps = []
+    for number, (name, one) in enumerate(standings.items()):
+        row, column = divmod(number, columns)
+        maps.append(axes := figure.add_subplot(grid[2 * row, column]))
+        backdrop.draw(axes)
+        bias = one.bias_by_cell_m_s.reshape(site.grid.shape)
+        mesh = axes.pcolormesh(
+            *backdrop.edges, bias, cmap=colour_map("balance"), clim=(-limit, limit)
+        )
+        axes.set_title(plain(name), loc="left")
+        compass = {"polar": True, "theta_offset": np.pi / 2, "theta_direction": -1}
+        rose = figure.add_subplot(grid[2 * row + 1, column], **compass)
+        bars = [ACCENT if is_bad else SERIES[0] for is_bad in one.stands_out]
+        heights = np.nan_to_num(one.by_bearing_m_s)
+        rose.bar(np.radians(middle_deg), heights, np.radians(SECTOR_DEG), color=bars)
+        rose.set(ylim=(0, 1.05 * top), xlabel="Error by bearing (m/s)")
+        rose.yaxis.set_major_locator(MaxNLocator(3, prune="lower"))
+        rose.tick_params(labelsize="x-small", colors=MUTED)
+    label = "Mean of its radial minus the others' (m/s)"
+    figure.colorbar(mesh, ax=maps[:columns], label=label, extend="both")
+    figure.suptitle(plain(title))
+    return figure
