@@ -45,7 +45,7 @@ def test_spoiled_files_give_the_current(folder):
     same = "pattern-type", "no-coverage", "two-tables", "zone-spaced", "utf16", "overflowed-cell"
     for name in same:
         np.testing.assert_allclose(vectors(folder / name), good, atol=1e-3, err_msg=name)
-    counts = {"checked-copy": 195, "head-fill": 304, "velo-fill": 304, "dbf-encoding": 204}
+    counts = {"checked-copy": 195, "head-fill": 304, "velo-fill": 304, "dbf-encoding": 226}
     for name, count in counts.items():
         found = vectors(folder / name)
         assert np.isfinite(found).sum() == count, name

@@ -103,7 +103,7 @@ def test_the_cell_picture_agrees_with_the_product_and_the_echo(published):
     ((_, figure),) = HourPictures(site, MIDNIGHT).draw("cell", (10.2, 60.05), None)
     waves = load_product(site, "waves", MIDNIGHT).isel(time=0, lat=2, lon=4)
     (polar, _), panels = (part.axes for part in figure.subfigs)
-    assert float(polar.get_title().split()[1]) == pytest.approx(float(waves.hs), rel=0.1)
+    assert polar.get_title().startswith(f"Hs {waves.hs:.2f} ± {waves.hs_error:.2f} m")
     (mesh,) = polar.collections
     corners = polar.transData.transform(mesh.get_coordinates()[:-1, :-1].reshape(-1, 2))
     east, north = corners[mesh.get_array().argmax()] - polar.transData.transform((0, 0))

@@ -6,10 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 from hfcore import pipeline
 from hfcore.geometry import WGS84
 from hfcore.masks import expected_coverage
+from hfcore.plots import plot_cell
 from hfcore.quality import Flag
 from hfcore.readers import read_recording, write_recording
 from hfcore.simulation import Scene, WaveSystem
@@ -155,3 +157,21 @@ def test_the_coverage_to_expect_is_what_a_clear_echo_gives(coasts, mix):
     waves = pipeline.make_products(site, NOON, coast.spectra(mix))["waves"]
     expected = expected_coverage(site, spectra=coast.spectra(mix))
     np.testing.assert_array_equal(expected.hs_flag < Flag.FAIL, waves.hs.notnull().values.ravel())
+
+
+@pytest.mark.parametrize("mix", ["a--", "c--", "ac-", "aca"])
+def test_the_picture_of_a_cell_shows_what_is_published_under_clear_titles(coasts, mix):
+    coast = coasts["storm"]
+    waves = coast.products(mix)["waves"]
+    figure = plot_cell(coast.site(mix), NOON, coast.spectra(mix), (0.13, 0.02), waves=waves)
+    (polar, *_), panels = (part.axes for part in figure.subfigs)
+    cell = waves.isel(time=0, lat=1, lon=1)
+    assert polar.get_title().startswith(f"Hs {cell.hs:.2f} ± {cell.hs_error:.2f} m")
+    assert len(panels) == cell.wave_station_count
+    figure.draw_without_rendering()
+    titles = [
+        text for text in figure.findobj(Text) if text.get_visible() and "," in text.get_text()
+    ]
+    boxes = [text.get_window_extent() for text in titles]
+    assert len(boxes) > len(panels)
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
