@@ -27,7 +27,7 @@ from hfcore.waves.systems.solver import solve_in_data_space
 Stations = list[xr.Dataset]
 
 _HOUR_DEPTH_M = 50.0
-_CELLS_IN_A_BOX = 16  # 750 m apart
+_MAP_CELLS, _MAP_SPACING_M = 100, 400.0
 _SEAS_OF_A_KIND = 8
 _USUAL_BANDS = 128  # of two stations
 
@@ -39,7 +39,7 @@ def per_cell_ms(maps: Sequence[Stations], depth_m: float) -> float:
 
 
 def apart(stations: Stations, step: int) -> Stations:
-    """Return some cells without their places, so that each is searched."""
+    """Return some cells without their places, so that each stands alone."""
     return [one.isel(cell=slice(None, None, step)).drop_vars("range_m") for one in stations]
 
 
@@ -94,14 +94,15 @@ def dense_steps(bands: int) -> None:
 def main() -> None:
     parser = folder_parser()
     parser.add_argument("--buoy", type=Path)
-    print("Inversion per cell on one core: on a map; each cell searched")
+    print("Inversion per cell on one core: on a fine map; standing alone")
     with bench_folder(parser) as folder, on_threads(1):
         whole_hour(hour_spectra(load_site(write_site(folder, 50, 50))))
         for name, radar_hz, seas in kinds_of_sea(parser.parse_args().buoy):
             maps = [
                 stations_over(
                     [sea],
-                    [0] * _CELLS_IN_A_BOX,
+                    [0] * _MAP_CELLS,
+                    spacing_m=_MAP_SPACING_M,
                     radar_hz=radar_hz,
                     looks_deg=(45.0 * n, 45.0 * n + 75),
                     seed=n,
@@ -109,7 +110,7 @@ def main() -> None:
                 for n, sea in enumerate(seas)
             ]
             on_map = per_cell_ms(maps, DEPTH_M)
-            alone = per_cell_ms([apart(one, 4) for one in maps], DEPTH_M)
+            alone = per_cell_ms([apart(one, 25) for one in maps], DEPTH_M)
             show(f"{name}, {radar_hz / 1e6} MHz", f"{on_map:.1f} ms; {alone:.1f} ms")
     dense_steps(_USUAL_BANDS)
 

@@ -13,7 +13,7 @@ from numba.core import event
 from hfcore.support.compiled import thread_count
 
 _SOLVER_COMPILER = "hfcore.waves.systems.precompile"
-_one_helper = threading.Lock()
+_one_compiler = threading.Lock()
 
 
 class _Compilations(event.Listener):
@@ -50,7 +50,7 @@ def compiling_on_two_cores() -> Iterator[None]:
                 stack.callback(process.wait)
                 stack.callback(process.kill)
 
-        if thread_count() > 1 and _one_helper.acquire(blocking=False):
-            stack.callback(_one_helper.release)
+        if thread_count() > 1 and _one_compiler.acquire(blocking=False):
+            stack.callback(_one_compiler.release)
             stack.enter_context(watching_compiler(start))
         yield

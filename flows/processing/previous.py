@@ -17,9 +17,7 @@ from flows.archive import layout
 from flows.archive.records import HourRecord, Predecessor, contents, read_record
 from flows.processing.planning import Job, has_news
 from flows.processing.reading import screen_recordings
-from flows.processing.staging import stage_products
 from flows.storage import Archived, Conflict, StorageError, Store, file_sha256, open_store
-from flows.storage.scratch import scratch_folder
 from hfcore import pipeline
 from hfcore.hourly.estimate import estimate_previous
 from hfcore.hourly.hour import Hour
@@ -46,14 +44,11 @@ class Previous:
         try:
             if self.entry.is_estimate:
                 return estimate_previous(now, self.spectra)
-            products = pipeline.make_products(site, np.datetime64(hour), self.spectra)
+            return pipeline.make_products(site, np.datetime64(hour), self.spectra)
         except (StorageError, OSError, MemoryError):
             raise  # these may pass, and the flags would then differ from run to run
         except Exception:
             return None  # that hour's own run reports its fault, which must not spread to this one
-        with scratch_folder() as folder:  # through files, to round as the published ones do
-            files = stage_products(site, hour, {kind: products[kind] for kind in _KINDS}, folder)
-            return {kind: _load(files[layout.product_key(site, kind, hour)]) for kind in _KINDS}
 
 
 def find_previous(site: Site, job: Job) -> Previous:

@@ -78,7 +78,7 @@ class BeamViews(Views):
         # Spectra that are averages over some width are sampled fully at half of it.
         range_cell_m = attrs.get("range_resolution_m", USUAL_RANGE_CELL_M)
         self.resolution_m = float(np.fmax(range_cell_m, attrs.get("averaging_m", 0) / 2))
-        is_heard = (depth_m > 0) & np.isfinite(self._look_deg)
+        is_heard = (depth_m > 0) & np.isfinite(self._look_deg) & np.isfinite(self._power).any(1)
         self.patch[is_heard] = np.log(np.maximum(_DEEP_M / depth_m[is_heard], 1)) // _ALIKE_DEPTHS
 
     def at(self, cells: list[int]) -> list[StationView | None]:

@@ -108,6 +108,14 @@ def test_a_cell_takes_no_echo_from_one_that_is_masked():
     assert np.isnan(clean.hs.values).tolist() == (~usable).tolist()
 
 
+def test_a_cell_without_echo_gets_no_waves_from_its_node():
+    stations = fine_map([OPEN_SEA], [0] * 9)
+    for station in stations:
+        station.power.values[4] = np.nan
+        station.power.values[7] = np.median(station.power.values[7])
+    assert np.flatnonzero(np.isnan(invert_waves(stations, DEPTH_M).hs.values)).tolist() == [4, 7]
+
+
 def test_a_storm_cell_does_not_take_its_neighbours_current():
     stations = stations_over([WaveSystem(5, 11, 70, s=8)], [0] * 4, radar_hz=24.5e6)
     bins = 11  # about one tooth of the comb of sidebands
