@@ -52,14 +52,14 @@ class Radials:
         """Where there is a radial."""
         return np.isfinite(self.velocity_m_s + self.own_error_m_s)
 
-    @property
-    def usual_speed_m_s(self) -> float:
-        """The root mean square of the current, were it alike in every direction."""
-        return float(np.sqrt(2 * np.nansum(self.velocity_m_s**2) / max(self.known.sum(), 1)))
-
     def at(self, cells: Booleans) -> Self:
         """Return those of some cells."""
         return type(self)(**{name: values[:, cells] for name, values in vars(self).items()})
+
+
+def usual_speed_m_s(velocity_m_s: Floats) -> float:
+    """Return the root mean square of the current behind radials that look every way."""
+    return float(np.sqrt(2 * np.nansum(velocity_m_s**2) / max(np.isfinite(velocity_m_s).sum(), 1)))
 
 
 def expected_errors(radials: Radials) -> Floats:

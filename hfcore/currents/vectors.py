@@ -6,6 +6,8 @@ import numpy as np
 
 from hfcore.support.arrays import Floats
 
+# Judgement, in degrees of freedom: a prediction with under three times a radial's variance.
+_WELL_PREDICTED = 0.25
 # From numerics.
 LEAST_ERROR_M_S = 1e-3  # keeps one over-confident radial from having all the weight
 _SINGULAR_BELOW = 1e-9  # determinant over trace squared, of beams that are parallel
@@ -68,6 +70,13 @@ def residuals(velocity_m_s: Floats, error_m_s: Floats, look_deg: Floats) -> tupl
     is_checked = (weight > 0) & ((weight > 0).sum(0) > 2) & (freedom > 0)
     residual = velocity - fit.u * east - fit.v * north
     return np.where(is_checked, residual, 0), np.where(is_checked, freedom, 0)
+
+
+def misses(velocity_m_s: Floats, error_m_s: Floats, look_deg: Floats) -> Floats:
+    """Return each radial less what the others predict; NaN unless their beams cross well for it."""
+    residual, freedom = residuals(velocity_m_s, error_m_s, look_deg)
+    _, alike = residuals(velocity_m_s, np.ones(velocity_m_s.shape), look_deg)
+    return residual / np.where((alike > _WELL_PREDICTED) & (freedom > 0), freedom, np.nan)
 
 
 def _equations(

@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from hfcore.currents import Vectors, combine_radials
-from hfcore.currents.errors import Radials, radial_errors
+from hfcore.currents.errors import Radials, radial_errors, usual_speed_m_s
+from hfcore.currents.vectors import misses
 from hfcore.hourly.fits import Lines, bragg_lines
 from hfcore.hourly.hour import Hour
 from hfcore.hourly.screened import screened
@@ -15,6 +16,8 @@ from hfcore.quality import Flag, Reason, Verdict, grade
 from hfcore.quality.qartod import Battery, neighbor_median
 from hfcore.quality.temporal import flat_line_test, rate_of_change_test
 from hfcore.support.arrays import Booleans, Complexes, Floats, Integers
+
+_DISAGREEING_ERRORS = 2  # judgement: a miss of so many of the largest errors that pass
 
 
 def current_map(hour: Hour, breaking: Booleans, lines: Lines | None = None) -> xr.Dataset:
@@ -35,14 +38,21 @@ def current_map(hour: Hour, breaking: Booleans, lines: Lines | None = None) -> x
     is_sparse = hour.stack("radial_density") < limits.low_radial_density_suspect
     is_sparse |= hour.stack("radial_count") < limits.low_radial_count_suspect
     stations.doubt(Reason.FEW_RADIALS, is_sparse)
-    flags = _uncertainty_test(hour, radials, error, radials.own_error_m_s)
-    stations.doubt(Reason.LARGE_UNCERTAINTY, hour.scatters_radials & (flags == Flag.SUSPECT))
+    strength = _strength(hour, radials.velocity_m_s)
+    flags = _uncertainty_test(hour, radials, error, radials.own_error_m_s, strength)
+    stations.doubt(Reason.LARGE_UNCERTAINTY, hour.scatters_radials & (flags >= Flag.SUSPECT))
     sparse, dense = ((stations.usable & kind).sum(0) for kind in (is_sparse, ~is_sparse))
     verdict.doubt(Reason.FEW_RADIALS, (sparse > 0) & (dense < 2))
+    miss = np.fmax.reduce(np.abs(misses(radials.velocity_m_s, error, radials.look_deg)))
+    verdict.doubt(
+        Reason.STATIONS_DISAGREE, miss > _DISAGREEING_ERRORS * _passing_m_s(hour, radials)
+    )
 
     own = combine_radials(radials.velocity_m_s, radials.own_error_m_s, radials.look_deg)
-    larger = (np.maximum(each.u_error, each.v_error) for each in (vectors, own))
-    tests = _screen_vectors(hour, vectors, _uncertainty_test(hour, radials, *larger), verdict)
+    whole_m_s, own_m_s = (np.maximum(each.u_error, each.v_error) for each in (vectors, own))
+    strength = np.where(radials.known, strength, 1).max(0)
+    flags = _uncertainty_test(hour, radials, whole_m_s, own_m_s, strength)
+    tests = _screen_vectors(hour, vectors, flags, strength, verdict)
     values = asdict(vectors)
     diagnostics = {"gdop": values.pop("gdop"), "station_count": stations.usable.sum(0)}
     by_station = screened(
@@ -66,10 +76,13 @@ def screened_radials(
     verdict.fail(Reason.FEW_RADIALS, hour.stack("radial_count") < limits.low_radial_count_fail)
     speed = np.abs(verdict.keep(velocity))
     verdict.add(Reason.GROSS_RANGE, grade(speed, limits.speed_suspect_m_s, limits.speed_fail_m_s))
+    strength = _strength(hour, verdict.keep(velocity))
     # A beam's radial is judged by its Bragg lines instead.
-    is_noisy = hour.scatters_radials & (verdict.keep(error) > limits.current_error_fail_m_s)
-    verdict.fail(Reason.LARGE_UNCERTAINTY, is_noisy)
-    flags = [_neighbor_test(hour, radials) for radials in verdict.keep(velocity)]
+    is_noisy = verdict.keep(error) > strength * limits.current_error_fail_m_s
+    verdict.fail(Reason.LARGE_UNCERTAINTY, hour.scatters_radials & is_noisy)
+    flags = [
+        _neighbor_test(hour, *each) for each in zip(verdict.keep(velocity), strength, strict=True)
+    ]
     verdict.add(Reason.UNLIKE_NEIGHBORS, np.array(flags))
     places = (hour.cells[name].values for name in ("bearing_deg", "range_m"))
     scatter = hour.stack("radial_scatter_m_s")
@@ -77,7 +90,7 @@ def screened_radials(
 
 
 def _screen_vectors(
-    hour: Hour, vectors: Vectors, uncertainty: Integers, verdict: Verdict
+    hour: Hour, vectors: Vectors, uncertainty: Integers, strength: Floats, verdict: Verdict
 ) -> dict[str, Integers]:
     """Add the quality tests to the verdict, and return each test's own flags."""
     limits = hour.site.quality
@@ -90,7 +103,7 @@ def _screen_vectors(
     tests.record("uncertainty", Reason.LARGE_UNCERTAINTY, uncertainty)
     tests.record("gross_range", Reason.GROSS_RANGE, grade(np.abs(current), *speed_limits))
     sound = np.where(verdict.usable, current, complex(np.nan, np.nan))
-    tests.record("neighbor", Reason.UNLIKE_NEIGHBORS, _neighbor_test(hour, sound))
+    tests.record("neighbor", Reason.UNLIKE_NEIGHBORS, _neighbor_test(hour, sound, strength))
 
     before = hour.before("currents", "u") + 1j * hour.before("currents", "v")
     change = rate_of_change_test(sound, before, hour.step_hours, limits.current_change_m_s)
@@ -102,23 +115,36 @@ def _screen_vectors(
     return tests.flags | {"current_location_flag": location}
 
 
-def _uncertainty_test(hour: Hour, radials: Radials, error: Floats, own_error: Floats) -> Integers:
-    """Only the own error can fail a value, since one more station may raise the whole of it.
+def _strength(hour: Hour, velocity_m_s: Floats) -> Floats:
+    """What limits are multiplied by in strong currents, over (station, 1).
 
-    Shared errors grow with the current, so their limit does too.
+    Each station has its own, so that one more station lowers no limit.
     """
+    speed_m_s = np.array([[usual_speed_m_s(row)] for row in velocity_m_s])
+    return np.maximum(speed_m_s / hour.site.quality.strong_current_m_s, 1)
+
+
+def _passing_m_s(hour: Hour, radials: Radials) -> float:
+    """The largest whole error that passes. It grows with the current, as shared errors do."""
     limits = hour.site.quality
-    suspect_m_s, fail_m_s = limits.current_error_suspect_m_s, limits.current_error_fail_m_s
-    own = grade(np.minimum(error, own_error), suspect_m_s, fail_m_s)
-    scaled_m_s = limits.current_error_suspect_share * radials.usual_speed_m_s
-    whole = grade(error, max(suspect_m_s, scaled_m_s))
-    return np.where(own >= Flag.SUSPECT, own, whole)
+    scaled_m_s = limits.current_error_suspect_share * usual_speed_m_s(radials.velocity_m_s)
+    return max(limits.current_error_suspect_m_s, scaled_m_s)
 
 
-def _neighbor_test(hour: Hour, values: Floats | Complexes) -> Integers:
+def _uncertainty_test(
+    hour: Hour, radials: Radials, error: Floats, own_error: Floats, strength: Floats
+) -> Integers:
+    """Only the own error can fail a value, since one more station may raise the whole of it."""
+    limits = hour.site.quality
+    own_limits = limits.current_error_suspect_m_s, limits.current_error_fail_m_s
+    own = grade(np.minimum(error, own_error) / strength, *own_limits)
+    return np.where(own >= Flag.SUSPECT, own, grade(error, _passing_m_s(hour, radials)))
+
+
+def _neighbor_test(hour: Hour, values: Floats | Complexes, strength: Floats) -> Integers:
     limits, shape = hour.site.quality, hour.site.grid.shape
     median = neighbor_median(values.real, shape)
     if np.iscomplexobj(values):
         median = median + 1j * neighbor_median(values.imag, shape)
-    distance = np.abs(values - median)
+    distance = np.abs(values - median) / strength
     return grade(distance, limits.current_neighbor_suspect_m_s, limits.current_neighbor_fail_m_s)

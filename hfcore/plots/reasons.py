@@ -49,6 +49,7 @@ _KEYS = {
     Reason.RING_AVERAGE: Key("Average around a ring", "#7fb7a4"),
     Reason.FEW_RADIALS: Key("Too few radials", "#5c6bc0"),
     Reason.INTERPOLATED: Key("Interpolated over a hole", "#b7dfb0"),
+    Reason.STATIONS_DISAGREE: Key("Stations disagree", "#ff9f80"),
 }
 REASON_KEYS = [_KEYS[reason] for reason in Reason]
 """In the order of the bits."""

@@ -51,6 +51,7 @@ class Reason(IntFlag):
     RING_AVERAGE = auto()
     FEW_RADIALS = auto()
     INTERPOLATED = auto()
+    STATIONS_DISAGREE = auto()
 
 
 def grade(value: ArrayLike, suspect: float = np.inf, fail: float = np.inf) -> Integers:

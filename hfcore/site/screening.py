@@ -132,6 +132,12 @@ class QualitySettings(Thresholds):
         description="Shared errors make a value suspect only once its error also exceeds this "
         "share of the hour's usual speed.",
     )
+    strong_current_m_s: float = Field(
+        default=0.4,
+        gt=0,
+        description="Where a station's usual speed exceeds this, the limits on own errors and on "
+        "the distance from neighbours grow in proportion.",
+    )
     low_radial_count_suspect: int = Field(
         default=50, ge=0, description="A radial file with fewer usable rows is suspect."
     )

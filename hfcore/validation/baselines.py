@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from hfcore.currents.errors import Radials, expected_errors
+from hfcore.currents.errors import Radials, expected_errors, usual_speed_m_s
 from hfcore.currents.vectors import residuals
 from hfcore.geometry import off_parallel_deg
 from hfcore.hourly.currents import screened_radials
@@ -55,7 +55,7 @@ def baseline_disagreements(hour: Hour) -> Iterator[Baseline]:
         angle = np.radians(look_deg[one] - look_deg[other])[in_line]
         first, second = velocity[one, in_line], velocity[other, in_line] * np.cos(angle)
         variance = (error[[one, other]][:, in_line] ** 2).sum(0) + _BASELINE_SLACK_M_S**2
-        variance += (radials.usual_speed_m_s * np.sin(angle)) ** 2
+        variance += (usual_speed_m_s(velocity) * np.sin(angle)) ** 2
         as_it_is, mirrored = (np.mean((first + s * second) ** 2 / variance) for s in (-1, 1))
         is_reversed = as_it_is > max(_REVERSED_BEYOND * mirrored, mirrored + _PROOF / footprints)
         if is_reversed or as_it_is > _UNEXPLAINED + _PROOF / footprints:

@@ -9,13 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import label
 
-from hfcore.currents.vectors import LEAST_ERROR_M_S, residuals
+from hfcore.currents.vectors import LEAST_ERROR_M_S, misses, residuals
 from hfcore.support.arrays import Booleans, Floats, Integers
 
 SECTOR_DEG = 10
 _SECTORS = 360 // SECTOR_DEG
 # Judgement.
-_WELL_PREDICTED = 0.25  # degrees of freedom: the others' prediction has under 3 times the variance
 _FEWEST_COMPARISONS = 20
 _STANDS_OUT = 2.5  # times the others' usual error
 _LEAST_FAULT_M_S = 0.05
@@ -105,14 +104,12 @@ def standings(
 def _fit(velocity_m_s: Floats, look_deg: Floats, sector: Integers) -> tuple[Floats, Floats]:
     """The error over (station, sector); and each radial less the others' prediction, if sound."""
     error = np.ones((len(sector), _SECTORS))
-    residual, alike = residuals(velocity_m_s, np.ones(sector.shape), look_deg)
-    freedom = alike
     for _ in range(_ROUNDS):
+        residual, freedom = residuals(velocity_m_s, np.take_along_axis(error, sector, 1), look_deg)
         squares, degrees = _by_sector(sector, residual**2), _by_sector(sector, freedom)
         whole = squares.sum(1, keepdims=True) / np.maximum(degrees.sum(1, keepdims=True), 1e-9)
         error = np.sqrt((_BELIEF * whole + squares) / (_BELIEF + degrees)) + LEAST_ERROR_M_S
-        residual, freedom = residuals(velocity_m_s, np.take_along_axis(error, sector, 1), look_deg)
-    return error, residual / np.where((alike > _WELL_PREDICTED) & (freedom > 0), freedom, np.nan)
+    return error, misses(velocity_m_s, np.take_along_axis(error, sector, 1), look_deg)
 
 
 def _by_sector(sector: Integers, values: Floats) -> Floats:

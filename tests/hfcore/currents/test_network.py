@@ -79,6 +79,9 @@ def test_a_bad_sector_gets_a_large_error_and_little_weight(tmp_path):
     assert error.where(bad).median() > 0.25
     assert error.where(good).median() < 0.4 * error.where(bad).median()
     assert (faulty.radial_flag[2] == Flag.SUSPECT).where(bad & error.notnull()).mean() > 0.9
+    was, now = (has(x.current_reasons, Reason.STATIONS_DISAGREE) for x in (sound, faulty))
+    assert was.mean() < 0.02
+    assert now.where(bad & (faulty.station_count > 3)).mean() > 0.8
     moved = np.hypot(faulty.u - sound.u, faulty.v - sound.v)
     assert moved.where(bad & (faulty.station_count > 3)).median() < 0.03
 
@@ -93,6 +96,17 @@ def test_a_wrong_station_takes_no_value_away(tmp_path, method):
     shared = three.station_count == 3
     was, now = (each.radial_velocity_error[:2].where(shared).median() for each in (two, three))
     assert now > 1.1 * was
+
+
+def test_limits_grow_in_strong_currents(tmp_path):
+    network = Network(2, meandering_jet(1.5), 2, noise_m_s=0.3)
+    site, spectra = measured(tmp_path, network)
+    fixed = site.quality.model_copy(update={"strong_current_m_s": 9})
+    scaled, plain = (
+        pipeline.make_products(each, np.datetime64(HOUR), spectra)["currents"]
+        for each in (site, site.model_copy(update={"quality": fixed}))
+    )
+    assert scaled.u.count() > 1.2 * plain.u.count()
 
 
 def test_interpolation_beats_least_squares_in_noise(tmp_path):
