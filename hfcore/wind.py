@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from hfcore.geometry import turn_deg
 from hfcore.support.arrays import Booleans, Floats, Integers
+from hfcore.support.compiled import map_on_cores
 
 RATIO_ERROR_DB = 2.0
 """Empirical: speckle of two lines in a record of ten to twenty minutes, and the model's error."""
@@ -122,12 +123,15 @@ def fit_wind(
     cells = np.flatnonzero(np.isfinite(ratio_db).sum(0) + wide_beams >= 2)
     from_deg, error_deg, rival_chance = np.full((3, ratio_db.shape[1]), np.nan)
     model_weights = _map_weights(_likelihood(_even_sample(cells), inputs, rings))
-    for first in range(0, cells.size, _CHUNK_CELLS):
+
+    def fit_chunk(first: int) -> None:
         chunk = cells[first : first + _CHUNK_CELLS]
         likelihood = _likelihood(chunk, inputs, rings)
         prior = _direction_prior(hint_deg[chunk])
         posterior = np.einsum("cdm,m->cd", likelihood, model_weights) * prior
         from_deg[chunk], error_deg[chunk], rival_chance[chunk] = _mean_and_scatter(posterior)
+
+    map_on_cores(fit_chunk, range(0, cells.size, _CHUNK_CELLS))
     ring_count = sum(ring.cells for ring in rings)
     error_deg = np.hypot(
         error_deg, _RING_ERROR_DEG * np.sqrt(ring_count) / np.maximum(ring_count, 1)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hfcore.support.arrays import Floats
-from hfcore.support.compiled import inner_kernel, kernel
+from hfcore.support.compiled import inner_kernel, kernel, map_on_cores
 
 BIN_CORRELATION = 2.8
 """Bins per independent value under the Blackman-Harris window usual for sea echo (Hann: 1.9).
@@ -19,6 +19,7 @@ _QUIET_QUANTILE = 0.6  # of the blocks: speckle is measured below this
 _NOISE_WITHIN_SCATTERS = 2
 # Numerics.
 _LAG_BINS = 3  # beyond the window's correlation
+_ROWS_A_TASK = 512
 _BISECTIONS = 20
 _CLIMBS = 4
 _MEDIAN_OF_ABSOLUTE_NORMAL = 0.6745
@@ -42,7 +43,11 @@ def noise_and_speckle(power: ArrayLike) -> tuple[Floats, Floats]:
     """
     spectra = np.asarray(power)
     rows = np.array(spectra.reshape(-1, spectra.shape[-1]), float, order="C")
-    noise, speckle = _noise_and_speckle(rows)
+    if len(rows) > _ROWS_A_TASK:
+        parts = np.array_split(rows, len(rows) // _ROWS_A_TASK + 1)
+        noise, speckle = np.hstack(map_on_cores(_noise_and_speckle, parts))
+    else:
+        noise, speckle = _noise_and_speckle(rows)
     return noise.reshape(spectra.shape[:-1]), speckle.reshape(spectra.shape[:-1])
 
 
