@@ -19,7 +19,7 @@ _NOISE_ALLOWANCE = 0.25  # from simulation: what speckle and a misjudged floor m
 def saturation(snr: Floats, centres: Floats, bragg_bins: float, reach_bins: float) -> float:
     """Return ln(power within the long waves' reach of the lines / power in the lines).
 
-    This is β up to about 1, and levels off near 2, where the lines are lost in one hump. A line
+    This is β up to about 1, and levels off near 2, where the lines merge with the rest. A line
     that currents have widened beyond ``reach_bins`` also raises it: only a fit tells the two apart.
     """
     line_reach = max(reach_bins, _LEAST_LINE_REACH_BINS)

@@ -14,7 +14,7 @@ from hfcore.waves.registry import DEFAULT_METHOD, method_named
 
 # Both from simulation.
 _MERGING_SATURATION = (0.7, 1.0)  # a line's centroid is sound up to the first
-_MERGED_SHIFT_ERROR_HZ = 0.04  # of a hump's highest peak, taken for its line
+_MERGED_SHIFT_ERROR_HZ = 0.04  # of merged echo's highest peak, taken for its line
 _FITTED = ("beta", "radial_velocity_m_s", "radial_velocity_error_m_s", "bragg_ratio_db")
 
 

@@ -32,6 +32,6 @@ def screen_high_seas(site: Site, waves: xr.Dataset, k0_hs: Floats, verdict: Verd
         verdict.add(Reason.SEA_TOO_HIGH, grade(judged, *limits))
     unexplained = np.fmax.reduce(shown - beta)
     verdict.add(Reason.SEA_TOO_HIGH, grade(unexplained, *_UNEXPLAINED_SATURATION))
-    # A fit that needs such a current has mistaken which line made the hump.
+    # A fit that needs such a current has mistaken which line the merged echo belongs to.
     is_lost = abs(waves.radial_velocity_m_s) > site.quality.speed_fail_m_s
     verdict.fail(Reason.SEA_TOO_HIGH, verdict.usable & is_lost.any("station").values)

@@ -51,7 +51,7 @@ def ground_around(site: Site, station: Station, bearing_deg: Floats, range_m: Fl
 
 
 def with_ring_sea(site: Site, station: Station, spectra: xr.Dataset) -> xr.Dataset:
-    """Add to a compact station's spectra which parts of its rings are sea in view, and how deep.
+    """Add to a compact station's spectra which parts of its rings are unshadowed sea, and how deep.
 
     ``ring_is_sea`` and ``ring_depth_m`` are over (range, ring_bearing).
     """

@@ -31,7 +31,7 @@ _SAMPLES_PER_BIN = 4
 _OFF_BEAM_DEG = np.arange(0, 360, 2.0)
 _FEWEST_BINS_PER_BRAGG = 200
 _WIDEST_BIN_HZ = 0.002
-_REACH_OVER_BRAGG = 8  # far enough that no hump wraps round
+_REACH_OVER_BRAGG = 8  # far enough that no broadened line wraps round
 
 
 class EchoParts(NamedTuple):

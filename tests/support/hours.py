@@ -5,7 +5,7 @@ import xarray as xr
 
 from hfcore.masks import site_map
 from hfcore.quality import Reason
-from hfcore.waves.inversion import LINE_UNITS
+from hfcore.waves.results import LINE_UNITS
 
 HOUR = np.datetime64("2024-11-02T00:00")
 WAVES = {

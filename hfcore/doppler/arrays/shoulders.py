@@ -87,7 +87,7 @@ def _shoulders(power: Floats, leak: Floats) -> Booleans:
 def _peaks(
     polar: PolarSpectra, beams: Integers, ranges: Integers, start: Floats, width: float
 ) -> tuple[Floats, Floats]:
-    """Climb from each line's centroid to its peak; on a high sea's hump that hardly moves."""
+    """Climb from each line's centroid to its peak; in a high sea's broad peak that hardly moves."""
     near = np.arange(-round(4 * width), round(4 * width) + 1)
     points = np.round(start).astype(int)[:, None] + near
     power = polar.fine_power[beams[:, None], ranges[:, None], points % polar.fine_doppler_hz.size]

@@ -30,7 +30,7 @@ _WIDEST_TURN_DEG = 15  # of look directions that are averaged together
 def beams_to_cells(
     polar: PolarSpectra, usable: Booleans, cells: Cells, settings: DopplerSettings
 ) -> Measured | None:
-    """Clean the usable beams and average them at the cells in view; None if no cell is."""
+    """Clean the usable beams and average them at the cells they cover; None if there is none."""
     usable = usable & np.isfinite(polar.power).any((1, 2))
     cells = cells.where(in_view(polar, usable, cells.bearing_deg, cells.range_m))
     if not cells.index.size:
