@@ -41,6 +41,7 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.compact_hour
 	$(BIN)/python -m benchmarks.buoy_tables
 	$(BIN)/python -m benchmarks.planning
+	$(BIN)/python -m benchmarks.network
 
 accuracy: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.accuracy
