@@ -18,7 +18,7 @@ from hfcore.waves.systems.triangular import solve_lower, solve_upper
 _MOST_ITERATIONS = 30
 _ABIC_ITERATIONS = 2  # the field's size is held after these
 _BACKTRACKS = 4  # shorter steps tried along one direction
-_HOPE = 5.0  # simulation: a cost seldom falls by more than this times what its next step promises
+_HOPE = 2.0  # simulation: a cost seldom falls by more than this times what its next step promises
 _TIES = 8  # unknowns that may be held back in one step
 
 
