@@ -65,10 +65,8 @@ class ScatteredStation(StationHour):
             if site.currents.averaging_radius_m:
                 own.attrs["averaging_radius_m"] = site.currents.averaging_radius_m
             sea, seen = np.zeros((2, geometry["range_m"].size), bool)
-            sea[cells.index], seen[cells.index] = (
-                True,
-                cls.sees(own, cells.bearing_deg, cells.range_m),
-            )
+            sea[cells.index] = True
+            seen[cells.index] = cls.sees(own, cells.bearing_deg, cells.range_m)
             if not seen.any():
                 raise RecordingError(NO_SEA_CELL)
         bearing = dataset.spread(cells.index, {"bearing_deg": cells.bearing_deg}, sea.size)

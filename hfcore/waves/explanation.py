@@ -51,20 +51,13 @@ def explain_views(chosen: Method, viewers: Sequence[Views], cell: int) -> Explan
 
     alone = np.zeros(viewers[0].patch.size, bool)
     alone[cell] = True
-    waves = invert_views(replace(chosen, invert_cell=keeping_the_fit), viewers, alone).isel(
-        cell=cell
-    )
-    echoes = []
+    keeping = replace(chosen, invert_cell=keeping_the_fit)
+    waves, echoes = invert_views(keeping, viewers, alone).isel(cell=cell), []
     for viewer, was_taken in zip(viewers, np.isfinite(waves.saturation.values), strict=True):
-        if was_taken:
-            view, fit = taken.pop(0)
-            echoes.append(_over_doppler(viewer, cell, view, fit))
-        else:
-            echoes.append(
-                _over_doppler(
-                    viewer, cell, viewer.at([cell])[0] if viewer.patch[cell] >= 0 else None, None
-                )
-            )
+        view, fit = taken.pop(0) if was_taken else (None, None)
+        if not was_taken and viewer.patch[cell] >= 0:
+            (view,) = viewer.at([cell])
+        echoes.append(_over_doppler(viewer, cell, view, fit))
     return Explanation(waves, echoes)
 
 
