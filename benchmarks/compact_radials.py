@@ -41,7 +41,7 @@ def main() -> None:
             paths = Path(site.storage.recordings).iterdir()
             spectra = [pipeline.recording_spectra(path, site, "AAA") for path in paths]
             hour = Hour(site, spectra)
-        radials = current_map(hour, np.zeros(np.prod(site.grid.shape), bool)).isel(station=0)
+        radials = current_map(hour).isel(station=0)
         u, v = scene.current_at(*cell_positions(site.grid), np.array(FIRST_HOUR))
         towards = np.radians(radials.radial_direction)
         miss = radials.radial_velocity - u * np.sin(towards) - v * np.cos(towards)

@@ -31,7 +31,7 @@ def rms(parts: list[Floats]) -> float:
 
 def currents(site: Site, measurements: list[xr.Dataset], method: str) -> xr.Dataset:
     site = site.model_copy(update={"currents": site.currents.model_copy(update={"method": method})})
-    return current_map(Hour(site, measurements), np.zeros(np.prod(site.grid.shape), bool))
+    return current_map(Hour(site, measurements))
 
 
 def unaided(site: Site, measurements: list[xr.Dataset]) -> Floats:

@@ -46,6 +46,15 @@ def bearing_and_range(
     return bearing % 360, range_m, (back + 180) % 360
 
 
+def reached(
+    longitude: ArrayLike, latitude: ArrayLike, bearing_deg: ArrayLike, range_m: ArrayLike
+) -> tuple[Floats, Floats, Floats]:
+    """Return the longitude, latitude and look where beams end. The arguments broadcast."""
+    rays = np.array(np.broadcast_arrays(longitude, latitude, bearing_deg, range_m), float)
+    east, north, back_deg = WGS84.fwd(rays[0], rays[1], rays[2], rays[3])
+    return east, north, back_deg + 180
+
+
 def east_north_m(bearing_deg: Floats, range_m: Floats | float) -> Floats:
     """Return positions east and north of the station, along a new last axis."""
     bearing = np.radians(bearing_deg)

@@ -30,7 +30,6 @@ from hfcore.stations import kind_of, station_hours, station_named
 
 __all__ = [
     "ALGORITHM_VERSION",
-    "hour_products",
     "make_products",
     "measure",
     "needs_previous_hour",
@@ -128,22 +127,16 @@ def make_products(
         raise RecordingError(f"{hour}Z has no usable recording")
     if previous:
         _check_step(site, hour, previous)
-    return hour_products(Hour(site, spectra, previous), hour, inputs)
-
-
-def hour_products(
-    hour: Hour, time: np.datetime64, inputs: Sequence[InputRecord] = ()
-) -> dict[str, xr.Dataset]:
-    """Invert, find currents and wind, screen them all, and lay them out as products."""
-    fits = fit_hour(hour)
-    waves = wave_map(hour, fits)
-    maps = waves.dataset.assign(water_depth=hour.cells.depth_m.variable)
-    maps.update(current_map(hour, waves.breaking, fits.lines))
-    maps.update(wind_map(hour, waves, fits.lines))
-    maps.update(noise_map(hour))
-    maps.update(antenna_map(hour))
-    notes = [station.notes() for station in hour.stations]
-    return build_products(hour.site, time, maps, hour.radar_frequency_hz, inputs, notes)
+    measured = Hour(site, spectra, previous)
+    fit, lines = fit_hour(measured)
+    maps, breaking = wave_map(measured, fit)
+    maps.update(current_map(measured, breaking, lines))
+    maps.update(wind_map(measured, maps.efth, breaking, lines))
+    maps["water_depth"] = measured.cells.depth_m.variable
+    maps.update(noise_map(measured))
+    maps.update(antenna_map(measured))
+    notes = [station.notes() for station in measured.stations]
+    return build_products(site, hour, maps, measured.radar_frequency_hz, inputs, notes)
 
 
 def _check_step(site: Site, hour: np.datetime64, previous: Mapping[str, xr.Dataset]) -> None:

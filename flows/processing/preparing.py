@@ -14,7 +14,6 @@ from flows.processing.planning import Job
 from flows.processing.previous import Previous, find_previous
 from flows.processing.reading import Screened, screen_recordings
 from hfcore import pipeline
-from hfcore.hourly.hour import Hour
 from hfcore.products import InputRecord
 from hfcore.site import Site
 
@@ -39,17 +38,16 @@ class Preparation:
     @contextmanager
     def products(self, upcoming: "Preparation | None" = None) -> Iterator[Mapping[str, xr.Dataset]]:
         """Give the hour's products. The upcoming hour is read meanwhile, and during the block."""
-        if self._products is not None:
-            with _reading(upcoming):
-                yield self._products
-            return
-        hour = Hour(self.site, self.screened.spectra)
-        hour.previous = self.previous.products(self.job.earlier_files.hour, hour)
+        previous, hour = None, np.datetime64(self.job.hour, "s")
+        if self._products is None:
+            previous = self.previous.products(self.site, self.job.earlier_files.hour)
         inputs = [
             InputRecord(x.key, x.sha256, x.size_bytes, x.station) for x in self.screened.inputs
         ]
         with _reading(upcoming):
-            self._products = pipeline.hour_products(hour, np.datetime64(self.job.hour, "s"), inputs)
+            self._products = self._products or pipeline.make_products(
+                self.site, hour, self.screened.spectra, inputs, previous
+            )
             yield self._products
 
     def forget(self) -> None:

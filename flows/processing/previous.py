@@ -8,7 +8,6 @@ Values never depend on the hour before, so renewing an hour's flags never affect
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -19,7 +18,7 @@ from flows.processing.planning import Job, has_news
 from flows.processing.reading import screen_recordings
 from flows.storage import Archived, Conflict, StorageError, Store, file_sha256, open_store
 from hfcore import pipeline
-from hfcore.hourly.estimate import estimate_previous
+from hfcore.hourly.estimate import estimated_products
 from hfcore.hourly.hour import Hour
 from hfcore.site import Site
 
@@ -36,14 +35,13 @@ class Previous:
     published: Products | None = None
     spectra: list[xr.Dataset] = field(default_factory=list)
 
-    def products(self, hour: datetime, now: Hour) -> Products | None:
-        """Return the currents and waves of that hour, given the one after it."""
-        site = now.site
+    def products(self, site: Site, hour: datetime) -> Products | None:
+        """Return the currents and waves of that hour."""
         if not self.spectra:
             return self.published
         try:
             if self.entry.is_estimate:
-                return estimate_previous(now, self.spectra)
+                return estimated_products(Hour(site, self.spectra), np.datetime64(hour))
             return pipeline.make_products(site, np.datetime64(hour), self.spectra)
         except (StorageError, OSError, MemoryError):
             raise  # these may pass, and the flags would then differ from run to run
@@ -80,11 +78,7 @@ def _published(site: Site, store: Store, record: HourRecord) -> Products | None:
             with store.fetch(file.key, version=file.version) as path:
                 if file_sha256(path) != checksums.get(file.key):
                     return None
-                products[kind] = _load(path)
+                products[kind] = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
         except (Conflict, Archived):
             return None
     return products
-
-
-def _load(path: Path) -> xr.Dataset:
-    return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)

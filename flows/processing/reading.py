@@ -18,7 +18,8 @@ from hfcore.masks import site_map
 from hfcore.readers import read_recording
 from hfcore.readers.model import AllFlagged
 from hfcore.site import Site
-from hfcore.stations import station_named
+from hfcore.site.station import Station
+from hfcore.stations import kind_of, station_named
 
 NETCDF_LOCK = threading.RLock()
 """HDF5 is not thread-safe, and the next hour is read while this one is written."""
@@ -76,6 +77,18 @@ def screen_recordings(site: Site, found: HourFiles) -> Screened:
     return screened
 
 
+def sample_recording(
+    site: Site, found: HourFiles, station: Station, *, largest: bool = True
+) -> xr.Dataset | None:
+    """Read a station's largest file of an hour, or else the one nearest to its time."""
+    if not (own := [one for one in found.recordings if one.station == station.id]):
+        return None
+    nearest = min(own, key=lambda one: min(abs(middle - found.hour) for middle in one.middles))
+    key = (max(own, key=lambda one: one.file.size_bytes) if largest else nearest).file.key
+    with open_store(site.storage.recordings).fetch(key) as path:
+        return read_recording(path, station, name=key)
+
+
 def _read(site: Site, store: Store, recording: Recording, found: HourFiles) -> _Sound:
     file, station = recording.file, station_named(site, recording.station)
     start, end = (np.datetime64(time) for time in times.window(site.schedule, found.hour))
@@ -103,7 +116,7 @@ def _originals(read: Sequence[_Sound], failed_checks: Sequence[Recording]) -> di
     originals, kept = {}, list[_Sound]()
     for item in sorted(read, key=lambda item: (not item.is_checked, -item.rows_flagged)):
         better = [other.recording for other in kept if _repeats(item, other)]
-        if not item.is_checked and item.spectra.attrs.get("kind") == "radials":
+        if not item.is_checked and not kind_of(item.spectra).gives_waves:
             better += [other for other in failed_checks if _same_time(item.recording, other)]
         if better:
             originals[item.entry.key] = better[0].file.key

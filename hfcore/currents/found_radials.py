@@ -67,10 +67,8 @@ def _radials_at(sources: xr.Dataset, bearing_deg: Floats, range_m: Floats) -> di
         "radial_velocity_error_m_s": np.sqrt(variance + attrs["velocity_step_m_s"] ** 2 / 12),
         "radial_scatter_m_s": spread,
         **_line_strengths(sources, near),
+        **uniform_current(sources, bearing_deg, near, weights),
     }
-    if radius_m:
-        turned_deg = sources["radial_bearing_deg"].values[near.radial] - bearing_deg[near.point]
-        values |= uniform_current(near, velocity, weights, turned_deg)
     return {name: np.where(is_known, value.T, np.nan).T for name, value in values.items()}
 
 

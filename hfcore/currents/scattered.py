@@ -160,15 +160,18 @@ def variance_in_time(
 
 
 def uniform_current(
-    near: Neighbours, velocity_m_s: Floats, weights: Floats, turned_deg: Floats
+    radials: xr.Dataset, bearing_deg: Floats, near: Neighbours, weights: Floats
 ) -> dict[str, Floats]:
     """Reduce the radials around each point to two that any least-squares fit treats alike.
 
     Near a station, the radials within one radius point different ways. Along the principal axes
     of their directions the normal equations are diagonal, so each axis acts as one radial.
-    ``turned_deg`` is each radial's bearing less its point's. Results are over (point, axis).
+    Results are over (point, axis), and there are none unless the site sets an averaging radius.
     """
-    turned = np.radians(turned_deg)
+    if not radials.attrs.get("averaging_radius_m"):
+        return {}
+    velocity_m_s = radials["radial_m_s"].values[near.radial]
+    turned = np.radians(radials["radial_bearing_deg"].values[near.radial] - bearing_deg[near.point])
     principal = np.arctan2(*(near.total(weights * f(2 * turned)) for f in (np.sin, np.cos))) / 2
     axes = principal, principal + np.pi / 2
     cosines = [np.cos(turned - axis[near.point]) for axis in axes]

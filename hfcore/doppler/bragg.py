@@ -22,7 +22,7 @@ def lines_of(
 
 
 def line_strengths(lines: BraggLines) -> dict[str, Floats]:
-    """Return the Bragg ratio and signal-to-noise ratios.
+    """Return the Bragg ratio, the noise, the lines over it, and their saturation.
 
     A line lost in the noise counts as one bin of noise, so that the ratio is a bound.
     """
@@ -33,6 +33,8 @@ def line_strengths(lines: BraggLines) -> dict[str, Floats]:
         "bragg_ratio_db": 10 * np.log10(positive / negative),
         "bragg_snr_db": np.fmax(lines.negative_snr_db, lines.positive_snr_db),
         "weak_bragg_snr_db": np.minimum(lines.negative_snr_db, lines.positive_snr_db),
+        "cell_noise_db": 10 * np.log10(lines.noise),
+        "saturation": lines.saturation,
     }
 
 

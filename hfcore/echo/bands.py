@@ -122,12 +122,9 @@ class LocatedEcho:
     @cached_property
     def saturation(self) -> float:
         """About β, up to 1 or 2; see `hfcore.echo.saturation`."""
-        middles, span_hz = (
-            self.places + sum(self.span_bins) / 2,
-            np.ptp(self.span_bins) * self.bin_hz,
-        )
-        reach_bins = (LINE_REACH_HZ + span_hz / 2) / self.bin_hz
-        return saturation(self.snr.mean(0), middles, self.bragg_bins, reach_bins)
+        middle = self.zero_bin + self.shift_bins + sum(self.span_bins) / 2
+        reach_bins = LINE_REACH_HZ / self.bin_hz + np.ptp(self.span_bins) / 2
+        return saturation(self.snr.mean(0), middle, self.bragg_bins, reach_bins)
 
     @cached_property
     def rungs(self) -> tuple[int, ...]:
@@ -223,39 +220,33 @@ def _rungs(first: int, narrowest: int, bragg_steps: int, last: int) -> tuple[int
     return tuple(rungs)
 
 
-def locate_echoes(
+def locate_echo(
     power: Floats,
     doppler_hz: Floats,
-    bragg_hz: Floats,
+    bragg_hz: float,
     max_shift_hz: float,
     radar_frequency_hz: float,
-    dof: Floats | None = None,
+    dof: float = np.nan,
     correlated_bins: float = BIN_CORRELATION,
-) -> list[LocatedEcho | None]:
-    """Find the lines of narrow beams' spectra; None where one shows no Bragg line.
+) -> LocatedEcho | None:
+    """Find the lines of a narrow beam's spectrum; None if it shows no Bragg line.
 
     The arguments are those of `find_bragg_lines` and of `LocatedEcho`.
     """
-    spectra = np.array(power, float, ndmin=2, order="C")
-    lines = find_bragg_lines(spectra, doppler_hz, bragg_hz, max_shift_hz, dof)
+    lines = find_bragg_lines(power, doppler_hz, bragg_hz, max_shift_hz, dof)
+    if not lines.found[0]:
+        return None
     bin_hz = float(doppler_hz[-1] - doppler_hz[0]) / (doppler_hz.size - 1)
-    centres = (np.column_stack([lines.negative_hz, lines.positive_hz]) - doppler_hz[0]) / bin_hz
-    bragg_bins = np.broadcast_to(bragg_hz, lines.found.shape) / bin_hz
-    return [
-        LocatedEcho(
-            snr=spectra[n, None] / lines.noise[n],
-            noise=lines.noise[n, None],
-            speckle=float(lines.speckle[n]),
-            correlated_bins=correlated_bins,
-            radar_frequency_hz=radar_frequency_hz,
-            bin_hz=bin_hz,
-            zero_bin=float(-doppler_hz[0] / bin_hz),
-            bragg_bins=float(bragg_bins[n]),
-            centres=centres[n],
-            shift_bins=float(lines.shift_hz[n] / bin_hz),
-            width_bins=float(lines.width_hz[n] / bin_hz),
-        )
-        if found
-        else None
-        for n, found in enumerate(lines.found)
-    ]
+    return LocatedEcho(
+        snr=power / lines.noise[:, None],
+        noise=lines.noise,
+        speckle=float(lines.speckle[0]),
+        correlated_bins=correlated_bins,
+        radar_frequency_hz=radar_frequency_hz,
+        bin_hz=bin_hz,
+        zero_bin=float(-doppler_hz[0] / bin_hz),
+        bragg_bins=float(bragg_hz / bin_hz),
+        centres=(np.append(lines.negative_hz, lines.positive_hz) - doppler_hz[0]) / bin_hz,
+        shift_bins=float(lines.shift_hz[0] / bin_hz),
+        width_bins=float(lines.width_hz[0] / bin_hz),
+    )

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hfcore.echo.floor import BIN_CORRELATION, noise_and_speckle
+from hfcore.echo.saturation import LINE_REACH_HZ, saturation
 from hfcore.support.arrays import Booleans, Floats
 from hfcore.support.compiled import inner_kernel, kernel
 
@@ -18,6 +19,8 @@ _DIP_BELOW_PEAK = 0.1  # a shallower dip is a split in the line, not its end,
 _SWELL_DIP_HZ = 0.028  # unless it is this far out, half way to the longest swell's sideband
 _SWELL_DIP_BELOW_PEAK = 0.5
 _FURTHEST_EDGE_OVER_BRAGG = 0.2
+# The kernel's rows, in the order of `BraggLines`. Power, height and centre have one for each line.
+_SHIFT, _ERROR, _WIDTH, _POWER, _HEIGHT, _CENTRE, _SATURATION = 0, 1, 2, 3, 5, 7, 9
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class BraggLines:
         A line's highest bin over the noise.
     negative_hz, positive_hz
         Each line's own centre; the place expected from the other line if it is too weak.
+    saturation
+        How far the lines have merged with their sidebands: near 0 in a low sea, above 1 in a storm.
     """
 
     found: Booleans
@@ -52,6 +57,7 @@ class BraggLines:
     positive_snr_db: Floats
     negative_hz: Floats
     positive_hz: Floats
+    saturation: Floats
 
 
 def find_bragg_lines(
@@ -91,27 +97,12 @@ def find_bragg_lines(
         stated = np.broadcast_to(np.asarray(dof, float), noise.shape)
         speckle = np.where(stated > 0, 2 * BIN_CORRELATION / np.maximum(stated, 1e-9), speckle)
     bragg_bins = np.array(np.broadcast_to(bragg_hz, noise.shape), float) / step_hz
-    zero_bin = -doppler[0] / step_hz
-    shift, error, width, line_power, snr, centre = np.split(
-        _find_lines(spectra, noise, speckle, zero_bin, bragg_bins, max_shift_hz / step_hz, step_hz),
-        [1, 2, 3, 5, 7],
-    )
-    snr_db = 10 * np.log10(np.maximum(snr, 1e-3))
-    centre_hz = (centre - zero_bin) * step_hz
-    return BraggLines(
-        found=np.isfinite(shift[0]),
-        noise=noise,
-        speckle=speckle,
-        shift_hz=shift[0] * step_hz,
-        shift_error_hz=error[0] * step_hz,
-        width_hz=width[0] * step_hz,
-        negative_power=line_power[0],
-        positive_power=line_power[1],
-        negative_snr_db=snr_db[0],
-        positive_snr_db=snr_db[1],
-        negative_hz=centre_hz[0],
-        positive_hz=centre_hz[1],
-    )
+    zero_bin, max_shift = -doppler[0] / step_hz, max_shift_hz / step_hz
+    rows = _find_lines(spectra, noise, speckle, zero_bin, bragg_bins, max_shift, step_hz)
+    rows[_HEIGHT:_CENTRE] = 10 * np.log10(np.maximum(rows[_HEIGHT:_CENTRE], 1e-3))
+    rows[_CENTRE:_SATURATION] = (rows[_CENTRE:_SATURATION] - zero_bin) * step_hz
+    rows[:_POWER] *= step_hz
+    return BraggLines(np.isfinite(rows[_SHIFT]), noise, speckle, *rows)
 
 
 @inner_kernel
@@ -184,8 +175,8 @@ def _find_lines(
     max_shift: float,
     bin_hz: float,
 ) -> Floats:
-    """Rows: shift, its error and width, then power, height and centre of each line, in bins."""
-    result = np.full((9, len(spectra)), np.nan)
+    """Places and widths count bins, and heights are ratios."""
+    result = np.full((_SATURATION + 1, len(spectra)), np.nan)
     snr = np.empty(spectra.shape[1])
     for row in range(len(spectra)):
         if not (noise[row] > 0 and bragg_bins[row] > 0):
@@ -206,23 +197,25 @@ def _find_lines(
             low = _line_edge(snr, peak, -1, reach, bin_hz)
             high = _line_edge(snr, peak, 1, reach, bin_hz)
             total, centre, width_squared, centre_variance = _line_moments(snr, low, high)
-            result[3 + line, row] = total * noise[row]
-            result[5 + line, row] = snr[peak]
+            result[_POWER + line, row] = total * noise[row]
+            result[_HEIGHT + line, row] = snr[peak]
             is_whole = low > 0 and high < snr.size - 1 and snr[low] > 0 and snr[high] > 0
             if snr[peak] >= detectable and is_whole:
                 # A line near the noise is cut short, which hides part of its error.
                 weight = 1 / (centre_variance + 4 / snr[peak])
-                result[7 + line, row] = centre
+                result[_CENTRE + line, row] = centre
                 weight_sum += weight
                 shift_sum += weight * (centre - rest)
                 width_squared_sum += weight * width_squared
         if weight_sum == 0:
             result[:, row] = np.nan
             continue
-        result[0, row] = shift_sum / weight_sum
-        result[1, row] = np.sqrt(max(speckle[row], 1e-3) / weight_sum)
-        result[2, row] = np.sqrt(width_squared_sum / weight_sum)
+        result[_SHIFT, row] = shift_sum / weight_sum
+        result[_ERROR, row] = np.sqrt(max(speckle[row], 1e-3) / weight_sum)
+        result[_WIDTH, row] = np.sqrt(width_squared_sum / weight_sum)
+        middle = zero_bin + result[_SHIFT, row]
+        result[_SATURATION, row] = saturation(snr, middle, bragg_bins[row], LINE_REACH_HZ / bin_hz)
         for line in range(2):
-            if np.isnan(result[7 + line, row]):
-                result[7 + line, row] = zero_bin + (2 * line - 1) * bragg_bins[row] + result[0, row]
+            if np.isnan(result[_CENTRE + line, row]):
+                result[_CENTRE + line, row] = middle + (2 * line - 1) * bragg_bins[row]
     return result

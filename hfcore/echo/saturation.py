@@ -16,19 +16,20 @@ _NOISE_ALLOWANCE = 0.25  # from simulation: what speckle and a misjudged floor m
 
 
 @kernel
-def saturation(snr: Floats, centres: Floats, bragg_bins: float, reach_bins: float) -> float:
+def saturation(snr: Floats, middle: float, bragg_bins: float, reach_bins: float) -> float:
     """Return ln(power within the long waves' reach of the lines / power in the lines).
 
     This is β up to about 1, and levels off near 2, where the lines merge with the rest. A line
     that currents have widened beyond ``reach_bins`` also raises it: only a fit tells the two apart.
+    ``middle`` is the place half way between the lines.
     """
     line_reach = max(reach_bins, _LEAST_LINE_REACH_BINS)
     in_lines, beside = 0.0, 0.0
     for line in range(2):
         line_power, side_power = 0.0, 0.0
         for n in range(snr.size):
-            offset = abs(n - centres[line])
-            if offset < LONG_WAVE_OVER_BRAGG * bragg_bins and 0 <= snr[n] < math.inf:
+            offset = abs(n - middle - (2 * line - 1) * bragg_bins)
+            if offset < LONG_WAVE_OVER_BRAGG * bragg_bins and 0 < snr[n] < math.inf:
                 share = min(max(line_reach + 0.5 - offset, 0.0), 1.0)
                 line_power += share * (snr[n] - 1)
                 side_power += (1 - share) * (snr[n] - 1 - _NOISE_ALLOWANCE)

@@ -17,7 +17,7 @@ def repeats(spectra: xr.Dataset, other: xr.Dataset) -> bool:
     """
     if stored_form(spectra) != stored_form(other):
         return False
-    if not _same_band(_frequency_hz(spectra), _frequency_hz(other)):
+    if not _same_band(spectra.radar_frequency_hz, other.radar_frequency_hz):
         return False
     first, second = spectra["seen"].values, other["seen"].values
     return bool(2 * (first & second).sum() >= min(first.sum(), second.sum()))
@@ -28,13 +28,7 @@ def why_left_out(spectra: xr.Dataset, of_the_hour: Sequence[xr.Dataset]) -> str 
     best = best_form(one for one in of_the_hour if one.station == spectra.station)
     if stored_form(spectra) != best:
         return f"not needed: the hour has this station's {best}"
-    return why_frequency_is_stray(spectra, of_the_hour)
-
-
-def why_frequency_is_stray(spectra: xr.Dataset, of_the_hour: Sequence[xr.Dataset]) -> str | None:
-    """Say so if most of its station's recordings in the hour are in another band."""
-    own_hz = _frequency_hz(spectra)
-    usual_hz = _usual_frequency_hz(spectra.attrs["station"], of_the_hour)
+    own_hz, usual_hz = spectra.radar_frequency_hz, _usual_frequency_hz(spectra.station, of_the_hour)
     if _same_band(own_hz, usual_hz):
         return None
     return (
@@ -45,14 +39,10 @@ def why_frequency_is_stray(spectra: xr.Dataset, of_the_hour: Sequence[xr.Dataset
 
 def _usual_frequency_hz(station: str, of_the_hour: Sequence[xr.Dataset]) -> float:
     """Return the frequency of most of a station's recordings; the other stations break a tie."""
-    own = [_frequency_hz(one) for one in of_the_hour if one.attrs["station"] == station]
-    others = [_frequency_hz(one) for one in of_the_hour if one.attrs["station"] != station]
+    own = [one.radar_frequency_hz for one in of_the_hour if one.station == station]
+    others = [one.radar_frequency_hz for one in of_the_hour if one.station != station]
     elsewhere_hz = median(others or own[:1])
     return max(own, key=lambda f: (sum(_same_band(f, g) for g in own), -abs(f - elsewhere_hz)))
-
-
-def _frequency_hz(spectra: xr.Dataset) -> float:
-    return float(spectra.attrs["radar_frequency_hz"])
 
 
 def _same_band(first_hz: float, second_hz: float) -> bool:

@@ -17,10 +17,13 @@ from hfcore.quality.qartod import Battery, neighbor_median
 from hfcore.quality.temporal import flat_line_test, rate_of_change_test
 from hfcore.support.arrays import Booleans, Complexes, Floats, Integers
 
+_NOWHERE = np.array(False)
 _DISAGREEING_ERRORS = 2  # judgement: a miss of so many of the largest errors that pass
 
 
-def current_map(hour: Hour, breaking: Booleans, lines: Lines | None = None) -> xr.Dataset:
+def current_map(
+    hour: Hour, breaking: Booleans = _NOWHERE, lines: Lines | None = None
+) -> xr.Dataset:
     """Return radials over (station, cell) and vectors over cell, with their flags.
 
     ``breaking`` marks the cells that this hour's waves put in the surf zone. Without ``lines``
@@ -65,12 +68,13 @@ def current_map(hour: Hour, breaking: Booleans, lines: Lines | None = None) -> x
 
 
 def screened_radials(
-    hour: Hour, breaking: Booleans, lines: Lines | None = None
+    hour: Hour, breaking: Booleans = _NOWHERE, lines: Lines | None = None
 ) -> tuple[Radials, Verdict]:
     """Judge each station's radials by that station alone, and return those that are usable."""
     limits, lines = hour.site.quality, lines or bragg_lines(hour)
     velocity, error = lines.velocity_m_s, lines.error_m_s
-    verdict = lines.doubted(hour.stations_for("current"))
+    verdict = hour.stations_for("current")
+    verdict.doubt(Reason.SEA_TOO_HIGH, lines.is_merged)
     verdict.fail(Reason.LOW_SIGNAL_TO_NOISE, verdict.usable & np.isnan(velocity + error))
     verdict.fail(Reason.SURF_ZONE, breaking)
     verdict.fail(Reason.FEW_RADIALS, hour.stack("radial_count") < limits.low_radial_count_fail)

@@ -1,30 +1,28 @@
 """A quick stand-in for the products of the hour before, for the tests in time."""
 
-from collections.abc import Sequence
-
+import numpy as np
 import xarray as xr
 
 from hfcore.hourly.currents import current_map
-from hfcore.hourly.fits import Fits, bragg_lines, invert, wave_stations
+from hfcore.hourly.fits import invert, wave_stations
 from hfcore.hourly.hour import Hour
-from hfcore.hourly.waves import wave_map
-
-_CLOSED_FORM = "barrick"
+from hfcore.support.arrays import Floats
 
 
-def estimate_previous(now: Hour, earlier: Sequence[xr.Dataset]) -> dict[str, xr.Dataset]:
-    """Return the hour before's currents, and its wave height over this hour's, with no fit.
-
-    Barrick's closed form is biased, but alike in both hours, so only its ratio is used.
-    """
-    before = Hour(now.site, earlier)
-    then, later = _closed_form(before), _closed_form(now)
-    waves = wave_map(before, then)
-    ratio = waves.dataset.hs / wave_map(now, later).dataset.hs
-    currents = current_map(before, waves.breaking, then.lines)
-    return {"currents": currents, "waves": ratio.to_dataset(name="hs_ratio")}
+def estimated_products(hour: Hour, time: np.datetime64) -> dict[str, xr.Dataset]:
+    """Return an hour's currents and Barrick's closed-form height, with no fit."""
+    waves = xr.Dataset({"closed_form_hs": ("cell", _closed_form_hs(hour))}, {"time": time})
+    return {"currents": current_map(hour).assign_coords(time=time), "waves": waves}
 
 
-def _closed_form(hour: Hour) -> Fits:
-    fitted = wave_stations(hour)
-    return Fits(invert(hour, _CLOSED_FORM, fitted), fitted, bragg_lines(hour))
+def hs_before(hour: Hour, hs: Floats) -> Floats:
+    """Return the height of the step before. Barrick's is biased, so only its change is used."""
+    if np.isnan(closed_form := hour.before("waves", "closed_form_hs")).all():
+        return hour.before("waves", "hs")
+    return hs * closed_form / _closed_form_hs(hour)
+
+
+def _closed_form_hs(hour: Hour) -> Floats:
+    waves = invert(hour, "barrick", wave_stations(hour))
+    is_faint = (waves.second_order_snr_db.values < hour.least_snr_db("hs")).any(0)
+    return np.where(is_faint, np.nan, waves.hs.values)

@@ -7,7 +7,6 @@ import xarray as xr
 
 from hfcore.hourly.hour import LOST_SUSPECT, Hour
 from hfcore.physics.dispersion import radar_wavelength_m
-from hfcore.quality import Reason, Verdict
 from hfcore.support.arrays import Booleans, Floats
 from hfcore.waves.inversion import invert_views
 from hfcore.waves.registry import DEFAULT_METHOD, method_named
@@ -28,20 +27,6 @@ class Lines:
     is_merged: Booleans
     """Where the values rest on a guess at the limits of the lines."""
 
-    def doubted(self, stations: Verdict) -> Verdict:
-        """Return the verdict, with merged lines marked in it."""
-        stations.doubt(Reason.SEA_TOO_HIGH, self.is_merged)
-        return stations
-
-
-@dataclass(frozen=True)
-class Fits:
-    """The waves as `invert_waves` gives them, the spectra that they are from, and the lines."""
-
-    waves: xr.Dataset
-    fitted: Booleans
-    lines: Lines
-
 
 def wave_stations(hour: Hour) -> Booleans:
     """Say which spectra the waves are fitted to, over (station, cell)."""
@@ -49,8 +34,8 @@ def wave_stations(hour: Hour) -> Booleans:
     return stations.usable & hour.of_cells("hs", stations).usable
 
 
-def fit_hour(hour: Hour) -> Fits:
-    """Invert the echo that no mask has ruled out.
+def fit_hour(hour: Hour) -> tuple[xr.Dataset, Lines]:
+    """Invert the echo that no mask has ruled out, and return the waves and the lines.
 
     Merged lines that the default method will not see, as beyond the range of waves, are fitted too.
     """
@@ -59,21 +44,22 @@ def fit_hour(hour: Hour) -> Fits:
     spare &= ~(fitted & (method == DEFAULT_METHOD))
     spare &= (spare & (hour.saturation > _MERGING_SATURATION[0])).any(0)
     waves = invert(hour, method, fitted)
-    values = _sound(hour, waves)
+    values = _line_values(waves)
     if spare.any():
-        values = np.where(spare, _sound(hour, invert(hour, DEFAULT_METHOD, spare)), values)
-    return Fits(waves, fitted, bragg_lines(hour, values))
+        values = np.where(spare, _line_values(invert(hour, DEFAULT_METHOD, spare)), values)
+    return waves, bragg_lines(hour, values)
 
 
 def invert(hour: Hour, method: str, usable: Booleans) -> xr.Dataset:
-    """Run a wave method on the chosen (station, cell) spectra."""
-    views = [one.views for one in hour.stations]
-    return invert_views(method_named(method), views, usable, hour.site.masks.misfit_fail)
+    """Run a wave method on some spectra, and add which were ``fitted`` and what ``is_sound``."""
+    views, trusted = [one.views for one in hour.stations], hour.site.masks.misfit_fail
+    waves = invert_views(method_named(method), views, usable, trusted)
+    is_sound = (waves.converged == 1) & ~(waves.misfit > trusted)
+    return waves.assign(fitted=(("station", "cell"), usable), is_sound=is_sound)
 
 
-def _sound(hour: Hour, fit: xr.Dataset) -> Floats:
-    is_sound = (fit.converged.values == 1) & ~(fit.misfit.values > hour.site.masks.misfit_fail)
-    return np.where(is_sound, [fit[name].values for name in _FITTED], np.nan)
+def _line_values(waves: xr.Dataset) -> Floats:
+    return np.where(waves.is_sound.values, [waves[name].values for name in _FITTED], np.nan)
 
 
 def bragg_lines(hour: Hour, fitted: Floats | None = None) -> Lines:

@@ -1,7 +1,6 @@
 """All that the stations of a site measured in one hour, and what that says of their use."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -42,29 +41,18 @@ class Hour(Selection):
         self.previous, self.step_hours = previous, site.schedule.cadence_minutes / 60
         self.bragg_snr_db = self.stack("bragg_snr_db")
         self.has_lines: Booleans = np.array([one.has_lines() for one in self.stations])
+        self.saturation = np.where(self.has_lines, self.stack("saturation"), np.nan)
         # Which stations heard the sea: not the missing, nor those with a dead transmitter.
         usable = self.in_sight("current").usable
         expected = np.where(usable.any(1, keepdims=True), usable, self.watched)
-        self.has_echo = (self.has_lines & expected).sum(1) > _LEAST_SHARE_WITH_ECHO * expected.sum(
-            1
-        )
-
-    @cached_property
-    def saturation(self) -> Floats:
-        """How far the lines have merged with their sidebands, over (station, cell)."""
-        return np.array([one.saturation for one in self.stations])
+        heard = self.has_lines & expected
+        self.has_echo = heard.sum(1) > _LEAST_SHARE_WITH_ECHO * expected.sum(1)
 
     def before(self, product: str, name: str) -> Floats:
         """Return a variable of the step before over cell, with NaN if there is none."""
-        if not self.previous:
+        if not self.previous or name not in self.previous[product]:
             return np.full(self.watched.shape[1], np.nan)
         return self.previous[product][name].values.ravel().astype(float)
-
-    def hs_before(self, hs: Floats) -> Floats:
-        """Return the height of the step before, which an estimate gives as a ratio to ``hs``."""
-        if self.previous and "hs_ratio" in self.previous["waves"]:
-            return hs * self.before("waves", "hs_ratio")
-        return self.before("waves", "hs")
 
     def least_snr_db(self, quantity: Quantity) -> float:
         """Return how strong a second order a height or a direction needs."""
@@ -88,10 +76,8 @@ class Hour(Selection):
     def _is_clear(self, quantity: Quantity) -> Booleans:
         if quantity in FROM_LINES:
             return self.watched
-        sidebands = np.expm1(self.saturation) * 10 ** (
-            (self.bragg_snr_db - _LEAST_ORDER_GAP_DB) / 10
-        )
-        return sidebands >= 10 ** (self.least_snr_db(quantity) / 10)
+        spare_db = self.bragg_snr_db - _LEAST_ORDER_GAP_DB - self.least_snr_db(quantity)
+        return np.expm1(self.saturation) * 10 ** (spare_db / 10) >= 1
 
     def _flag_lost(self, name: str, verdict: Verdict, unmeasured: Booleans) -> Booleans:
         """Judge the interference that could not be cleaned, and return where it fails a value."""

@@ -1,12 +1,10 @@
 """The screened map of waves."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import xarray as xr
 
 from hfcore.geometry import crossing_angle_deg, off_parallel_deg
-from hfcore.hourly.fits import Fits
+from hfcore.hourly.estimate import hs_before
 from hfcore.hourly.high_seas import screen_high_seas
 from hfcore.hourly.hour import Hour
 from hfcore.hourly.screened import screened
@@ -36,23 +34,14 @@ _MIRROR_CHANCE_SUSPECT = 0.1  # judgement: as often as Hs falls outside its inte
 _SURF_REACH_CELLS = 2
 
 
-@dataclass(frozen=True)
-class WaveMap:
-    """Screened waves over cell, and the cells where they break."""
-
-    dataset: xr.Dataset
-    breaking: Booleans
-
-
-def wave_map(hour: Hour, fits: Fits) -> WaveMap:
-    """Screen the hour's waves."""
-    waves, fitted = fits.waves, fits.fitted
-    height = hour.of_cells("hs", _stations(hour, fits, "hs"))
-    _screen_fit(hour, waves, fitted, height)
-    breaking = _screen_surf(hour, waves, fitted, height)
+def wave_map(hour: Hour, waves: xr.Dataset) -> tuple[xr.Dataset, Booleans]:
+    """Screen the waves of `invert`. Also return the cells where they break."""
+    height = hour.of_cells("hs", _stations(hour, waves, "hs"))
+    _screen_fit(hour, waves, height)
+    breaking = _screen_surf(hour, waves, height)
     tests = _screen_height(hour, waves, height)
 
-    direction = _direction_verdict(hour, waves, _stations(hour, fits, "direction"), height)
+    direction = _direction_verdict(hour, waves, _stations(hour, waves, "direction"), height)
     _drop_vague_periods(waves)
     heights = {name: waves[name].values for name in HEIGHT_VARIABLES}
     directions = {name: waves[name].values for name in DIRECTION_VARIABLES}
@@ -63,14 +52,13 @@ def wave_map(hour: Hour, fits: Fits) -> WaveMap:
     dataset["second_order_snr_db"] = waves.second_order_snr_db.variable
     efth = waves.efth.transpose("cell", "freq", "dir")
     dataset["efth"] = efth.dims, direction.keep(efth.values)
-    dataset = dataset.assign_coords(freq=efth.freq.values, dir=efth.dir.values)
-    return WaveMap(dataset, breaking)
+    return dataset.assign_coords(freq=efth.freq.values, dir=efth.dir.values), breaking
 
 
-def _stations(hour: Hour, fits: Fits, quantity: Quantity) -> Verdict:
+def _stations(hour: Hour, waves: xr.Dataset, quantity: Quantity) -> Verdict:
     """The selection, now that the fit has shown how strong each second order is."""
-    snr_db = fits.waves.second_order_snr_db.values
-    silent = hour.looks_all_ways & fits.fitted & np.isnan(snr_db)
+    snr_db = waves.second_order_snr_db.values
+    silent = hour.looks_all_ways & waves.fitted.values & np.isnan(snr_db)
     verdict = hour.stations_for(quantity)
     verdict.fail(Reason.LOW_SIGNAL_TO_NOISE, silent | (snr_db < hour.least_snr_db(quantity)))
     return verdict
@@ -83,7 +71,7 @@ def _drop_vague_periods(waves: xr.Dataset) -> None:
         waves[name].values[is_vague] = np.nan
 
 
-def _screen_fit(hour: Hour, waves: xr.Dataset, fitted: Booleans, verdict: Verdict) -> None:
+def _screen_fit(hour: Hour, waves: xr.Dataset, verdict: Verdict) -> None:
     masks, tried = hour.site.masks, verdict.usable
     hs = verdict.keep(waves.hs.values)
     alone = (waves.station_count.values == 1) & (waves.ring_count.values == 0)
@@ -97,23 +85,22 @@ def _screen_fit(hour: Hour, waves: xr.Dataset, fitted: Booleans, verdict: Verdic
     error = np.where(alone, np.nan, waves.hs_error.values / np.where(hs > 0, hs, np.nan))
     verdict.add(Reason.LARGE_UNCERTAINTY, grade(error, masks.hs_error_suspect, masks.hs_error_fail))
     k0 = np.array([[radar_wavenumber_rad_m(f)] for f in hour.radar_frequency_hz])
-    k0_hs = np.where(fitted, k0, 0).max(0) * hs
+    k0_hs = np.where(waves.fitted.values, k0, 0).max(0) * hs
     screen_high_seas(hour.site, waves, k0_hs, verdict)
     verdict.add(Reason.SEA_TOO_LOW, grade(-k0_hs, -masks.low_k0_hs_suspect, -masks.low_k0_hs_fail))
 
 
-def _screen_surf(hour: Hour, waves: xr.Dataset, fitted: Booleans, verdict: Verdict) -> Booleans:
+def _screen_surf(hour: Hour, waves: xr.Dataset, verdict: Verdict) -> Booleans:
     """Fail waves that break in a cell or a footprint; return the cells where that is certain."""
     masks = hour.site.masks
-    believed = (waves.converged.values == 1) & ~(waves.misfit.values > masks.misfit_fail)
-    sound_hs = np.where(believed, waves.hs.values, np.nan)
+    sound_hs = np.where(waves.is_sound.values, waves.hs.values, np.nan)
     # Echo from a shoal understates the waves on it, so the sea around has a say.
     around_hs = neighbor_median(sound_hs, hour.site.grid.shape, _SURF_REACH_CELLS, fewest=1)
     too_shallow_m = np.fmax(waves.hs.values, around_hs) / masks.surf_hs_over_depth
     depth_m = hour.cells.depth_m.values
     breaking = depth_m < too_shallow_m
     # One spoilt spectrum spoils the whole fit, however many others took part.
-    nearby = (fitted & (hour.footprints.least_depth_m < too_shallow_m)).any(0)
+    nearby = (waves.fitted.values & (hour.footprints.least_depth_m < too_shallow_m)).any(0)
     verdict.fail(Reason.SURF_ZONE, breaking)
     verdict.fail(Reason.FOOTPRINT_TOUCHES_SURF, nearby & ~breaking)
     # A wild height from a failed fit must not take the currents with it.
@@ -133,7 +120,7 @@ def _screen_height(hour: Hour, waves: xr.Dataset, verdict: Verdict) -> dict[str,
     departure = np.abs(sound / neighbor_median(sound, hour.site.grid.shape) - 1)
     neighbor_limits = limits.hs_neighbor_suspect, limits.hs_neighbor_fail
     tests.record("neighbor", Reason.UNLIKE_NEIGHBORS, grade(departure, *neighbor_limits))
-    before = hour.hs_before(sound)
+    before = hs_before(hour, sound)
     change = rate_of_change_test(sound, before, hour.step_hours, limits.hs_change_m)
     tests.record("rate_of_change", Reason.RATE_OF_CHANGE, change)
     tests.record("flat_line", Reason.FLAT_LINE, flat_line_test(sound, before, limits.hs_flat_m))

@@ -6,7 +6,6 @@ import xarray as xr
 from hfcore.hourly.fits import Lines
 from hfcore.hourly.hour import Hour
 from hfcore.hourly.screened import screened
-from hfcore.hourly.waves import WaveMap
 from hfcore.physics.dispersion import bragg_frequency_hz
 from hfcore.quality import Reason, Verdict, grade
 from hfcore.support.arrays import Booleans, Floats
@@ -20,13 +19,14 @@ _LINE_DOF_OVER_BIN_DOF = 1.5  # a line spans a few correlated bins
 _SHORT_WAVE_BAND = (0.5, 0.85)
 
 
-def wind_map(hour: Hour, waves: WaveMap, lines: Lines) -> xr.Dataset:
+def wind_map(hour: Hour, efth: xr.DataArray, breaking: Booleans, lines: Lines) -> xr.Dataset:
     """Return the wind's direction over cell, with its error and flags."""
     masks = hour.site.masks
     ratio_db, is_bound = _ratios(hour, lines.ratio_db)
-    stations, narrow = lines.doubted(hour.stations_for("wind")), ~hour.looks_all_ways
+    stations, narrow = hour.stations_for("wind"), ~hour.looks_all_ways
+    stations.doubt(Reason.SEA_TOO_HIGH, lines.is_merged)
     stations.fail(Reason.LOW_SIGNAL_TO_NOISE, stations.usable & narrow & np.isnan(ratio_db))
-    stations.fail(Reason.SURF_ZONE, waves.breaking)
+    stations.fail(Reason.SURF_ZONE, breaking)
     rings = _rings(hour, stations)
     verdict = hour.of_cells("wind", stations)
     wind = fit_wind(
@@ -34,7 +34,7 @@ def wind_map(hour: Hour, waves: WaveMap, lines: Lines) -> xr.Dataset:
         hour.look_deg,
         is_bound=is_bound,
         error_db=_ratio_error_db(hour.stack("dof")),
-        short_waves_from_deg=_short_waves_from_deg(hour, waves.dataset.efth),
+        short_waves_from_deg=_short_waves_from_deg(hour, efth),
         rings=rings,
     )
     verdict.fail(Reason.AMBIGUOUS_DIRECTION, wind.ambiguous & verdict.usable)
@@ -49,7 +49,7 @@ def _rings(hour: Hour, stations: Verdict) -> list[RingRatios]:
     """Return the compact stations' ratios, and fail each station where it has none."""
     rings, without = [], stations.usable & hour.looks_all_ways
     for station, wanted in zip(hour.stations, without, strict=True):
-        for ring in station.ring_ratios(wanted):
+        for ring in station.views.ratios(wanted):
             wanted &= ~ring.cells
             rings.append(ring)
     stations.fail(Reason.LOW_SIGNAL_TO_NOISE, without)

@@ -68,7 +68,9 @@ def site_map(site: Site) -> xr.Dataset:
 def _site_map(site: Site) -> xr.Dataset:
     longitude, latitude = cell_positions(site.grid)
     shore = _shore(site)
-    depth_m = _depth_m(site, longitude, latitude)
+    depth_m = depth_at(site, longitude, latitude)
+    if site.sea.bathymetry and np.isnan(depth_m).all():
+        raise SiteError(f"{site.sea.bathymetry}: it has no depth at any cell of the grid")
     land = shapely.intersects_xy(shore.land, shore.cells) | (depth_m <= 0)
     surf = shapely.intersects_xy(shore.land_and_surf, shore.cells) & ~land
     sea = ~land & ~surf & np.isfinite(depth_m)
@@ -99,14 +101,11 @@ def stations_offshore_m(site: Site) -> Floats:
     return shapely.distance(shore.land, shapely.points(shore.stations))
 
 
-def _depth_m(site: Site, longitude: Floats, latitude: Floats) -> Floats:
-    floor = sea_floor(site)
-    if floor is None:
-        return np.full(longitude.shape, site.sea.depth_m, float)
-    depth_m = floor.at(longitude, latitude)
-    if np.isnan(depth_m).all():
-        raise SiteError(f"{site.sea.bathymetry}: it has no depth at any cell of the grid")
-    return depth_m
+def depth_at(site: Site, longitude: Floats, latitude: Floats) -> Floats:
+    """Return the bathymetry's depth, or else the site's one depth."""
+    if floor := sea_floor(site):
+        return floor.at(longitude, latitude)
+    return np.full(longitude.shape, site.sea.depth_m, float)
 
 
 def _land_path_m(shore: _Shore, origin: Floats, wanted: Booleans) -> Floats:

@@ -6,10 +6,9 @@ import numpy as np
 import shapely
 import xarray as xr
 
-from hfcore.geometry import WGS84, near_longitude
-from hfcore.masks.bathymetry import sea_floor
+from hfcore.geometry import near_longitude, reached
 from hfcore.masks.coastline import land_polygons
-from hfcore.masks.geography import OWN_SHORE_M
+from hfcore.masks.geography import OWN_SHORE_M, depth_at
 from hfcore.site import Site
 from hfcore.site.station import Station
 from hfcore.support.arrays import Booleans, Floats
@@ -35,19 +34,14 @@ class Ground:
 def ground_around(site: Site, station: Station, bearing_deg: Floats, range_m: Floats) -> Ground:
     """Return what lies around a station, over (bearing, range)."""
     bearing, distance = np.meshgrid(bearing_deg, range_m, indexing="ij")
-    origin = np.full(bearing.shape, station.longitude), np.full(bearing.shape, station.latitude)
-    longitude, latitude, back_deg = WGS84.fwd(*origin, bearing, distance)
+    longitude, latitude, look_deg = reached(station.longitude, station.latitude, bearing, distance)
     longitude = near_longitude(longitude, site.grid.longitude.middle)
-    floor = sea_floor(site)
-    if floor is None:
-        depth_m = np.full(bearing.shape, site.sea.depth_m, float)
-    else:
-        depth_m = floor.at(longitude, latitude)
+    depth_m = depth_at(site, longitude, latitude)
     land = depth_m <= 0
     if (coast := land_polygons(site)) is not None:
         land |= shapely.intersects_xy(coast, longitude, latitude)
     depth_m = np.where(land, np.nan, depth_m)
-    return Ground(longitude, latitude, back_deg + 180, distance, depth_m, land)
+    return Ground(longitude, latitude, look_deg, distance, depth_m, land)
 
 
 def with_ring_sea(site: Site, station: Station, spectra: xr.Dataset) -> xr.Dataset:

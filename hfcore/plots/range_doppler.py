@@ -8,6 +8,7 @@ from hfcore.errors import RecordingError, SiteError
 from hfcore.geometry import turn_deg
 from hfcore.physics.dispersion import DEEP_WATER_M, bragg_frequency_hz, radar_wavelength_m
 from hfcore.plots.style import MUTED, colour_map, new_figure, plain, styled, time_label
+from hfcore.stations import kind_of
 
 _BRAGG_FREQUENCIES_SHOWN = 3
 _FURTHEST_BEAM_DEG = 15
@@ -58,7 +59,7 @@ def plot_range_doppler(power: xr.DataArray, bearing_deg: float | None = None) ->
     speeds.set_xlabel("Speed towards the radar (m/s)", color=MUTED)
     bearing = float(beam["bearing"])
     which = "mean of the antennas" if np.isnan(bearing) else f"bearing {bearing:.1f}°"
-    which = "monopole" if power.attrs.get("kind") == "cross_spectra" else which
+    which = "monopole" if kind_of(power).looks_all_ways else which
     figure.suptitle(
         f"{plain(str(power.attrs['station']))}, {frequency_hz / 1e6:.5g} MHz, {which}, "
         f"{time_label(beam['time'].values)}"
@@ -68,7 +69,7 @@ def plot_range_doppler(power: xr.DataArray, bearing_deg: float | None = None) ->
 
 def _beam_index(power: xr.DataArray, wanted_deg: float | None) -> int:
     bearings_deg = power["bearing"].values
-    if wanted_deg is None or power.attrs.get("kind") == "cross_spectra":
+    if wanted_deg is None or kind_of(power).looks_all_ways:
         return bearings_deg.size // 2
     if np.isnan(bearings_deg).all():
         raise SiteError("an array cannot be steered to a bearing without its antenna list")

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from hfcore.geometry import WGS84, bearing_and_range, near_longitude, true_bearing_deg
+from hfcore.geometry import bearing_and_range, near_longitude, reached, true_bearing_deg
 from hfcore.readers.model import FormatError
 from hfcore.readers.units import single_precision_power
 from hfcore.site.station import Station
@@ -67,8 +67,7 @@ def _points_moved(recording: xr.Dataset, station: Station) -> xr.Dataset:
     if not ahead.any():
         raise FormatError("corrections.range_offset_m puts all of it behind the station")
     bearing_deg, range_m = true_bearing_deg(station.corrections, bearing_deg[ahead]), range_m[ahead]
-    east, north = (np.full(range_m.size, at) for at in (station.longitude, station.latitude))
-    longitude, latitude, _ = WGS84.fwd(east, north, bearing_deg, range_m)
+    longitude, latitude, _ = reached(station.longitude, station.latitude, bearing_deg, range_m)
     recording = recording.isel({recording["longitude"].dims[0]: ahead})
     polar = {"bearing": bearing_deg, "range": range_m} if "radial" in recording.dims else {}
     return _with(recording, longitude=near_longitude(longitude, 0), latitude=latitude, **polar)

@@ -25,7 +25,7 @@ def station_named(site: Site, station_id: str) -> Station:
     raise SiteError(f"site {site.name!r} has no station {station_id!r}, only {known}")
 
 
-def kind_of(recording: xr.Dataset) -> type[StationHour]:
+def kind_of(recording: xr.Dataset | xr.DataArray) -> type[StationHour]:
     """Return the kind of station that a recording, or its measurement, comes from."""
     return KINDS.get(recording.attrs.get("kind", ""), PhasedArray)
 
@@ -41,7 +41,7 @@ def best_form(measurements: Iterable[xr.Dataset]) -> str:
     return max(map(stored_form, measurements), key=forms.index)
 
 
-def station_hour(site: Site, station: Station, measurements: Sequence[xr.Dataset]) -> StationHour:
+def _combined(site: Site, station: Station, measurements: Sequence[xr.Dataset]) -> StationHour:
     """Combine a station's measurements of the best form. With none, the station is missing."""
     if not measurements:
         return StationHour(site, station)
@@ -58,8 +58,5 @@ def station_hour(site: Site, station: Station, measurements: Sequence[xr.Dataset
 
 def station_hours(site: Site, measurements: Sequence[xr.Dataset]) -> list[StationHour]:
     """Return every station's hour, in the order of the site file."""
-    owners = [station_named(site, one.attrs["station"]) for one in measurements]
-    return [
-        station_hour(site, s, [one for one, o in zip(measurements, owners, strict=True) if o is s])
-        for s in site.stations
-    ]
+    owned = [(station_named(site, one.attrs["station"]), one) for one in measurements]
+    return [_combined(site, s, [one for o, one in owned if o is s]) for s in site.stations]

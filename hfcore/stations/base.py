@@ -14,7 +14,6 @@ from hfcore.site import Site
 from hfcore.site.station import Station
 from hfcore.support.arrays import Booleans, Floats
 from hfcore.waves.views import Views, optional
-from hfcore.wind import RingRatios
 
 
 class StationHour:
@@ -79,20 +78,11 @@ class StationHour:
         """What a wave method sees of each cell."""
         return Views(self.spectra)
 
-    @cached_property
-    def saturation(self) -> Floats:
-        """How far each cell's Bragg lines have merged with their sidebands, if a fit can tell."""
-        return np.full(self.spectra.sizes["cell"], np.nan)
-
-    def ring_ratios(self, cells: Booleans) -> list[RingRatios]:
-        """Return the Bragg ratios of its rings through some cells."""
-        return []
-
     def noise_db(self) -> tuple[Floats, Floats]:
-        """Return ranges in metres, and the noise floor there."""
+        """Return ranges in metres, and the noise floor there: its profile, or else at cells."""
         if "noise_db" in self.spectra:
             return self.spectra["range"].values, self.spectra["noise_db"].values
-        return np.zeros(0), np.zeros(0)
+        return self.at_cells("range_m"), self.at_cells("cell_noise_db")
 
     def antenna(self) -> tuple[str | None, float | None]:
         """Return the kind of pattern, and the bearing of loop 1 or of the boresight."""

@@ -19,7 +19,6 @@ from hfcore.stations.scattered import ScatteredStation
 from hfcore.support.arrays import Booleans, Floats
 from hfcore.waves.rings.cells import RingViews
 from hfcore.waves.rings.ring import is_within_pattern, range_cell_of
-from hfcore.wind import RingRatios
 
 _BY_RING = ("dof", "lost_currents", "lost_waves", "merged_orders")
 
@@ -68,9 +67,6 @@ class CompactStation(ScatteredStation):
     @cached_property
     def views(self) -> RingViews:
         return RingViews(self.spectra, self.depth_m)
-
-    def ring_ratios(self, cells: Booleans) -> list[RingRatios]:
-        return self.views.ratios(cells)
 
     def antenna(self) -> tuple[str | None, float | None]:
         if not self.station.antenna_pattern:

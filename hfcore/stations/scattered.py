@@ -21,7 +21,6 @@ from hfcore.support.arrays import Booleans, Floats
 
 # A long-range SeaSonde's, the coarsest in use, for radial files that state none.
 _UNSTATED_RESOLUTION = {"range_resolution_m": 5800.0, "bearing_resolution_deg": 5.0}
-_GEOMETRY = ("look_deg", "range_m", "bragg_hz", "bearing_deg", "sea")
 
 
 class ScatteredStation(StationHour):
@@ -64,14 +63,11 @@ class ScatteredStation(StationHour):
             own.attrs |= {**attrs, "kind": stated["kind"], "cell_size_m": float(cells.size_m)}
             if site.currents.averaging_radius_m:
                 own.attrs["averaging_radius_m"] = site.currents.averaging_radius_m
-            sea, seen = np.zeros((2, geometry["range_m"].size), bool)
-            sea[cells.index] = True
+            seen = geometry["seen"] = geometry["sea"].copy()
             seen[cells.index] = cls.sees(own, cells.bearing_deg, cells.range_m)
             if not seen.any():
                 raise RecordingError(NO_SEA_CELL)
-        bearing = dataset.spread(cells.index, {"bearing_deg": cells.bearing_deg}, sea.size)
-        everywhere = {**geometry, **bearing, "sea": sea, "seen": seen}
-        return own.assign({name: ("cell", values) for name, values in everywhere.items()})
+        return own.assign({name: ("cell", values) for name, values in geometry.items()})
 
     def combine(self, measurements: Sequence[xr.Dataset]) -> xr.Dataset:
         files = sorted(
@@ -81,7 +77,7 @@ class ScatteredStation(StationHour):
         for name, variable in files[0].data_vars.items():
             if variable.dims in (("radial",), ("recording",)):
                 own[name] = variable.dims, np.concatenate([one[name].values for one in files])
-        own = own.assign({name: files[-1][name] for name in _GEOMETRY})
+        own = own.assign({name: files[-1][name] for name in dataset.GEOMETRY})
         seen, places = own["sea"].values.copy(), (own["bearing_deg"].values, own["range_m"].values)
         seen[seen] = self.sees(own, *(place[seen] for place in places))
         values = self.values_at(own, *(place[seen] for place in places))

@@ -41,7 +41,7 @@ def baseline_disagreements(hour: Hour) -> Iterator[Baseline]:
     At an angle Δ between the beams, ``v1 - v2 cos Δ`` is the cross current times ``sin Δ``.
     Neighbours share their errors, so the evidence is counted in footprints and not in cells.
     """
-    radials, _ = screened_radials(hour, np.zeros(hour.watched.shape[1], bool))
+    radials, _ = screened_radials(hour)
     velocity, error, look_deg = radials.velocity_m_s, expected_errors(radials), hour.look_deg
     cell_m2 = np.prod(cell_size_m(hour.site.grid))
     cells_in_footprint = np.pi * footprints_m(hour, radials) ** 2 / cell_m2

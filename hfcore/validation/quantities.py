@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from hfcore.errors import BuoyFileError
+from hfcore.products.variables import VARIABLES
 from hfcore.support.units import Unit, conversion_factor, is_blank
 
 
@@ -22,46 +23,28 @@ class Quantity:
         return self.units == "degree"
 
 
-def _period(name: str, label: str, standard_name: str, *others: str) -> Quantity:
-    return Quantity(name, label, "s", (standard_name, *others), 0.5, 40)
+def _published(name: str, label: str, units: Unit, *other_standard_names: str) -> Quantity:
+    own = (VARIABLES["waves"] | VARIABLES["currents"])[name]["standard_name"]
+    return Quantity(name, label, units, (own, *other_standard_names), *_PLAUSIBLE[units])
 
 
-def _direction(name: str, label: str, *standard_names: str) -> Quantity:
-    return Quantity(name, label, "degree", standard_names, -180, 360)
-
-
-def _current(name: str, label: str, way: str) -> Quantity:
-    velocity = f"{way}_sea_water_velocity"
-    return Quantity(name, label, "m/s", (f"surface_{velocity}", velocity), -6, 6)
-
-
-_WAVE = "sea_surface_wave_"
-_PEAK = "_at_variance_spectral_density_maximum"
-_MOMENT = _WAVE + "mean_period_from_variance_spectral_density_{}_frequency_moment"
+_PLAUSIBLE = {"m": (0.001, 25), "s": (0.5, 40), "degree": (-180, 360), "m/s": (-6, 6)}
+_MEAN_FROM = "sea_surface_wave_mean_from_direction"
+_UPCROSSING = "sea_surface_wave_zero_upcrossing_period"
 
 QUANTITIES = {
     quantity.name: quantity
     for quantity in (
-        Quantity("hs", "Wave height Hs", "m", (_WAVE + "significant_height",), 0.001, 25),
-        _period("peak_period", "Peak period Tp", _WAVE + "period" + _PEAK),
-        _period("mean_period", "Mean period Tm01", _MOMENT.format("first")),
-        _period(
-            "zero_crossing_period",
-            "Zero-crossing period Tm02",
-            _MOMENT.format("second"),
-            _WAVE + "zero_upcrossing_period",
-        ),
-        _period("energy_period", "Energy period Te", _MOMENT.format("inverse")),
-        _direction(
-            "mean_direction",
-            "Mean direction",
-            _WAVE + "from_direction",
-            _WAVE + "mean_from_direction",
-        ),
-        _direction("peak_direction", "Peak direction", _WAVE + "from_direction" + _PEAK),
-        _direction("wind_direction", "Wind direction", "wind_from_direction"),
-        _current("u", "Eastward current", "eastward"),
-        _current("v", "Northward current", "northward"),
+        _published("hs", "Wave height Hs", "m"),
+        _published("peak_period", "Peak period Tp", "s"),
+        _published("mean_period", "Mean period Tm01", "s"),
+        _published("zero_crossing_period", "Zero-crossing period Tm02", "s", _UPCROSSING),
+        _published("energy_period", "Energy period Te", "s"),
+        _published("mean_direction", "Mean direction", "degree", _MEAN_FROM),
+        _published("peak_direction", "Peak direction", "degree"),
+        _published("wind_direction", "Wind direction", "degree"),
+        _published("u", "Eastward current", "m/s", "eastward_sea_water_velocity"),
+        _published("v", "Northward current", "m/s", "northward_sea_water_velocity"),
     )
 }
 

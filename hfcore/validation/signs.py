@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from hfcore.doppler.arrays.notes import read_notes
 from hfcore.doppler.polar import polar_spectra
 from hfcore.echo import find_bragg_lines
-from hfcore.geometry import WGS84, bearing_and_range, near_longitude
-from hfcore.hourly.fits import Fits, bragg_lines, invert
+from hfcore.geometry import bearing_and_range, near_longitude, reached
+from hfcore.hourly.fits import invert
 from hfcore.hourly.hour import Hour
 from hfcore.hourly.waves import wave_map
 from hfcore.masks.area import site_bounds
@@ -88,8 +88,8 @@ def echo_over_land(recording: xr.Dataset, site: Site, station: Station) -> Count
     line_db = np.nan_to_num(np.fmax(lines.negative_snr_db, lines.positive_snr_db))
 
     dry = _around(site, station, bearing_deg, range_m, width_deg, depth_m)
-    place = _reached(site, station.longitude, station.latitude, bearing_deg, range_m)
-    is_mapped = shapely.intersects_xy(shapely.box(*site_bounds(site)), *place)
+    rays = station.longitude, station.latitude, bearing_deg, range_m
+    is_mapped = _is_within(site, shapely.box(*site_bounds(site)), *rays)
     inland, at_sea = dry.all(0), is_mapped & ~dry[len(dry) // 2]
     ring = np.searchsorted(np.quantile(range_m, np.arange(1, _RINGS) / _RINGS), range_m)
     found = judged = 0
@@ -129,21 +129,15 @@ def _around(
     steps = np.array([(across, along) for across in (-1, 0, 1) for along in (-1, 0, 1)])
     moved_m = np.maximum(range_m + steps[:, 1:] * move_m, 0)
     turned_deg = bearing_deg + steps[:, :1] * np.nan_to_num(turn_deg, nan=_MARGIN_DEG)
-    return _is_land(site, _reached(site, station.longitude, station.latitude, turned_deg, moved_m))
+    rays = station.longitude, station.latitude, turned_deg, moved_m
+    return _is_within(site, land_polygons(site), *rays)
 
 
-def _reached(
-    site: Site, longitude: ArrayLike, latitude: ArrayLike, bearing_deg: Floats, range_m: Floats
-) -> tuple[Floats, Floats]:
-    rays = np.array(np.broadcast_arrays(longitude, latitude, bearing_deg, range_m), float)
-    east, north, _ = WGS84.fwd(rays[0], rays[1], rays[2], rays[3])
-    return near_longitude(east, site.grid.longitude.middle), north
-
-
-def _is_land(site: Site, place: tuple[Floats, Floats]) -> Booleans:
-    land = land_polygons(site)
-    shapely.prepare(land)
-    return shapely.intersects_xy(land, *place)
+def _is_within(site: Site, area: shapely.Geometry, *rays: ArrayLike) -> Booleans:
+    """Whether the ends of some beams, given as `reached` takes them, lie in an area."""
+    east, north, _ = reached(*rays)
+    shapely.prepare(area)
+    return shapely.intersects_xy(area, near_longitude(east, site.grid.longitude.middle), north)
 
 
 def has_wrong_phases(spectra: xr.Dataset) -> bool:
@@ -166,10 +160,7 @@ def swell_from_land(hour: Hour) -> Count | None:
         return None
     chosen = np.zeros(stations.flag.shape[1], bool)
     chosen[cells[np.linspace(0, cells.size - 1, _CELLS_INVERTED).astype(int)]] = True
-    few = stations.usable & chosen
-    waves = wave_map(
-        hour, Fits(invert(hour, site.waves.method, few), few, bragg_lines(hour))
-    ).dataset
+    waves, _ = wave_map(hour, invert(hour, site.waves.method, stations.usable & chosen))
     has_swell = waves["swell_hs"].values > _LEAST_SWELL_M
     period_s, from_deg = (
         np.where(has_swell, waves[swell].values, waves[whole].values)
@@ -184,6 +175,6 @@ def swell_from_land(hour: Hour) -> Count | None:
     east, north = (hour.cells[n].values[known, None, None] for n in ("longitude", "latitude"))
     rays_deg = from_deg[known, None, None] + _SWELL_SPREAD_DEG * np.linspace(-1, 1, 5)[:, None]
     along_m = fetch_m[:, None, None] * np.linspace(0, 1, _RAY_STEPS) ** 2
-    is_dry = _is_land(site, _reached(site, east, north, rays_deg, along_m))
+    is_dry = _is_within(site, land_polygons(site), east, north, rays_deg, along_m)
     found = int((is_dry.sum(2).min(1) > 0).sum())
     return Count(found, known.size) if found >= max(_FEWEST_CELLS, known.size / 2) else None

@@ -56,7 +56,7 @@ def explain_views(chosen: Method, viewers: Sequence[Views], cell: int) -> Explan
     for viewer, was_taken in zip(viewers, np.isfinite(waves.saturation.values), strict=True):
         view, fit = taken.pop(0) if was_taken else (None, None)
         if not was_taken and viewer.patch[cell] >= 0:
-            (view,) = viewer.at([cell])
+            view = viewer.at(cell)
         echoes.append(_over_doppler(viewer, cell, view, fit))
     return Explanation(waves, echoes)
 

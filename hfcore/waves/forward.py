@@ -9,9 +9,8 @@ from hfcore.support.arrays import Floats, Integers
 from hfcore.support.compiled import inner_kernel, kernel
 from hfcore.support.simd import LANES, add_scaled, load, padded, plus, quick_exp
 from hfcore.waves.grid import BEAM_ANGLE_COUNT, FREQUENCY_RATIO
-from hfcore.waves.tables import ETA_COUNT, ETA_STEP, CouplingTable
+from hfcore.waves.tables import ETA_COUNT, ETA_STEP, HALF_CIRCLE, CouplingTable
 
-_HALF_CIRCLE = BEAM_ANGLE_COUNT // 2
 _ANGLE_STEP_RAD = 2 * math.pi / BEAM_ANGLE_COUNT
 _FREQUENCY_STEP = math.log(FREQUENCY_RATIO)
 _SMEAR_REACH = 4.0  # standard deviations
@@ -107,7 +106,7 @@ def _fold(
     term = 0
     for reverse in range(2):
         response, reach = _band_response(edges, smear, 1 - 2 * reverse)
-        turn = reverse * _HALF_CIRCLE
+        turn = reverse * HALF_CIRCLE
         for pair in range(len(table.long_node)):
             start, first = table.offsets[pair], table.first_bin[pair]
             bins = table.offsets[pair + 1] - start

@@ -1,24 +1,21 @@
 """Running a wave method over the cells of a map."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from hfcore.geometry import east_north_m
 from hfcore.site.screening import MaskSettings
 from hfcore.support.arrays import Floats
 from hfcore.support.compiled import map_on_cores
 from hfcore.waves.mesh import Mesh
-from hfcore.waves.method import Method
+from hfcore.waves.method import Estimate, Method
 from hfcore.waves.registry import method_named
-from hfcore.waves.results import NodeResults, batches
+from hfcore.waves.results import at_cells, field_of, node_estimate
 from hfcore.waves.rings.cells import RingViews
 from hfcore.waves.views import BeamViews, Views, optional
-
-# Numerics: enough to be worth a call, and few enough to share out evenly between threads.
-_NODES_AT_ONCE = 4
 
 
 def invert_waves(
@@ -66,11 +63,16 @@ def invert_views(
         patches[~np.broadcast_to(np.asarray(usable, bool), patches.shape)] = -1
     position_m, footprint_m = _positions_m([viewer.spectra for viewer in viewers])
     mesh = Mesh.of(viewers, patches, position_m)
-    nodes = NodeResults(patches[:, mesh.first] >= 0)
     at_nodes = [viewer.at_nodes(mesh.members, mesh.first) for viewer in viewers]
-    map_on_cores(partial(nodes.fill, chosen, at_nodes), batches(mesh.first.size, _NODES_AT_ONCE))
-    chosen.join_cells(nodes.as_field(mesh.members @ position_m, footprint_m, trusted_misfit))
-    return nodes.at_cells(mesh, trusted_misfit)
+
+    def invert_node(node: int) -> Estimate:
+        used = zip(at_nodes, patches[:, mesh.first[node]] >= 0, strict=True)
+        return node_estimate(chosen, [one.at(node) if is_used else None for one, is_used in used])
+
+    nodes = map_on_cores(invert_node, range(mesh.first.size))
+    field = field_of(nodes, mesh.members @ position_m, footprint_m, trusted_misfit)
+    chosen.join_cells(field)
+    return at_cells(field, nodes, mesh, len(viewers))
 
 
 def station_views(stations: Sequence[xr.Dataset], depth_m: ArrayLike) -> list[Views]:
@@ -89,15 +91,10 @@ def station_views(stations: Sequence[xr.Dataset], depth_m: ArrayLike) -> list[Vi
 
 def _positions_m(stations: Sequence[xr.Dataset]) -> tuple[Floats, float]:
     """Cells on a plane about the station that places most of them, and a typical footprint."""
-    ranges_m = [optional(station, "range_m") for station in stations]
-    best = int(np.argmax([np.isfinite(range_m).sum() for range_m in ranges_m]))
-    look_rad = np.radians(optional(stations[best], "look_deg"))
-    widths_m = np.concatenate(
-        [
-            r * np.radians(optional(s, "beam_width_deg"))
-            for r, s in zip(ranges_m, stations, strict=True)
-        ]
+    range_m, look_deg, width_deg = (
+        np.array([optional(station, name) for station in stations], float)
+        for name in ("range_m", "look_deg", "beam_width_deg")
     )
-    widths_m = widths_m[np.isfinite(widths_m)]
-    position_m = ranges_m[best][:, None] * np.column_stack([np.sin(look_rad), np.cos(look_rad)])
-    return position_m, float(np.median(widths_m)) if widths_m.size else 0.0
+    best, widths_m = np.isfinite(range_m).sum(1).argmax(), range_m * np.radians(width_deg)
+    footprint_m = np.nanmedian(widths_m) if np.isfinite(widths_m).any() else 0.0
+    return east_north_m(look_deg[best], range_m[best]), float(footprint_m)

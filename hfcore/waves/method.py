@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hfcore.echo.bands import EchoBands, LocatedEcho
-from hfcore.support.arrays import Booleans, Floats, Integers
+from hfcore.support.arrays import Booleans, Floats
 from hfcore.waves.tables import CouplingTable, coupling_table
 
 
@@ -84,15 +84,6 @@ class FittedEcho:
 
 
 @dataclass(frozen=True)
-class Rival:
-    """Another spectrum that fits a cell nearly as well, with the log odds that it is right."""
-
-    efth: Floats
-    values: dict[str, float]
-    log_odds: float
-
-
-@dataclass(frozen=True)
 class Estimate:
     """What a method makes of one cell.
 
@@ -106,6 +97,8 @@ class Estimate:
         For each view, if the method models the echo.
     lines
         Variables of `invert_waves` over station, by name, with a value for each view.
+    rival, log_odds
+        Another estimate that fits nearly as well; and in a rival, the odds that it is right.
     """
 
     efth: Floats | None = None
@@ -113,7 +106,8 @@ class Estimate:
     converged: bool = True
     fitted: Sequence[FittedEcho] = ()
     lines: dict[str, Floats] = field(default_factory=dict)
-    rival: Rival | None = None
+    rival: "Estimate | None" = None
+    log_odds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -121,14 +115,17 @@ class WaveField:
     """Every cell's estimate, which a method may amend in place. Arrays are over cell."""
 
     efth: Floats
-    values: dict[str, Floats]
+    values: dict[str, Floats]  # with beam_count and ring_count
     converged: Booleans
-    beam_count: Integers
-    ring_count: Integers
     position_m: Floats  # (cell, 2) on a local plane; NaN where unknown
     footprint_m: float  # cells closer than this share their speckle
     trusted_misfit: float  # a cell that fits worse tells its neighbours nothing
-    rivals: dict[int, Rival] = field(default_factory=dict)  # by cell
+    rivals: dict[int, Estimate] = field(default_factory=dict)  # by cell
+
+    @property
+    def is_sound(self) -> Booleans:
+        """Where a fit converged, and is trusted."""
+        return self.converged & ~(self.values["misfit"] > self.trusted_misfit)
 
 
 @dataclass(frozen=True)
@@ -138,7 +135,3 @@ class Method:
     invert_cell: Callable[[Sequence[StationView]], Estimate]
     join_cells: Callable[[WaveField], None] = lambda _: None
     takes_rings: bool = False
-
-    def takes(self, view: StationView) -> bool:
-        """Say whether the method can use a view."""
-        return self.takes_rings or not view.is_ring

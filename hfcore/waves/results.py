@@ -1,6 +1,9 @@
 """What a wave method found at the nodes of a mesh, and what that gives at the cells."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -8,15 +11,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from hfcore.support.arrays import Booleans, Floats, Integers
+from hfcore.support.arrays import Floats, Integers
 from hfcore.support.compiled import map_on_cores
 from hfcore.waves.grid import DIRECTION_DEG, FREQUENCY_HZ
 from hfcore.waves.mesh import Mesh
-from hfcore.waves.method import Estimate, Method, Rival, StationView, WaveField
+from hfcore.waves.method import Estimate, Method, StationView, WaveField
 from hfcore.waves.parameters import hs_interval, wave_parameters
 from hfcore.waves.partitions import partition_parameters
 from hfcore.waves.systems.mirrors import ALIKE, overlap, swell_spreading
-from hfcore.waves.views import Views
 
 UNITS = {
     **dict.fromkeys(["hs", "hs_error", "hs_lower", "hs_upper", "swell_hs", "wind_sea_hs"], "m"),
@@ -41,119 +43,82 @@ _FROM_ONE_STATION = (
     *("hs", "hs_error", "hs_lower", "hs_upper"),
     *("misfit", "band_low_hz", "band_high_hz", "tail_fraction"),
 )
-
+_COUNTS = ("station_count", "beam_count", "ring_count")
+_NO_SPECTRUM = np.full((FREQUENCY_HZ.size, DIRECTION_DEG.size), np.nan)
 _CELLS_AT_ONCE = 256  # numerics
 
 
-def batches(count: int, size: int) -> list[Integers]:
-    """Split the numbers up to ``count`` in a way that does not depend on the threads."""
-    return [np.arange(first, min(first + size, count)) for first in range(0, count, size)]
+def node_estimate(method: Method, seen: Sequence[StationView | None]) -> Estimate:
+    """Invert the views that a method can use. Its lines come back over all the stations."""
+    taken = [bool(view and (method.takes_rings or not view.is_ring)) for view in seen]
+    views = [view for view in compress(seen, taken) if view]
+    estimate = method.invert_cell(views) if views else Estimate(converged=False)
+    lines = {name: np.full(len(seen), np.nan) for name in LINE_UNITS}
+    lines["saturation"][taken] = [view.echo.saturation for view in views]
+    for name, per_view in estimate.lines.items():
+        lines[name][taken] = per_view
+    counts = len(views), sum(view.beam_count for view in views), sum(view.is_ring for view in views)
+    values = estimate.values | dict(zip(_COUNTS, counts, strict=True))
+    return replace(estimate, values=values, fitted=(), lines=lines)
 
 
-def _parameters(efth: Floats) -> dict[str, Floats]:
-    return wave_parameters(efth) | partition_parameters(efth)
+def field_of(
+    nodes: Sequence[Estimate], position_m: Floats, footprint_m: float, trusted_misfit: float
+) -> WaveField:
+    """Gather the estimates and describe their spectra, for a method to amend in place."""
+    efth = np.array([_NO_SPECTRUM if one.efth is None else one.efth for one in nodes], np.float32)
+    efth = efth.reshape(-1, *_NO_SPECTRUM.shape)
+    names = {*UNITS, *_COUNTS}.union(*(one.values for one in nodes))
+    values = {name: np.array([one.values.get(name, np.nan) for one in nodes]) for name in names}
+    _describe(values, efth, np.arange(len(nodes)))
+    converged = np.array([one.converged for one in nodes], bool)
+    position_m = np.where(values["ring_count"][:, None], np.nan, position_m)  # a ring has no place
+    rivals = {node: one.rival for node, one in enumerate(nodes) if one.rival}
+    return WaveField(efth, values, converged, position_m, footprint_m, trusted_misfit, rivals)
 
 
-class NodeResults:
-    """Arrays over the nodes. Threads fill different nodes, so their order does not matter."""
+def _describe(values: dict[str, Floats], efth: Floats, rows: Integers) -> None:
+    """Set the values that follow from a spectrum, in those of some rows that have one."""
+    rows = rows[np.isfinite(efth[rows, 0, 0])]
+    for name, own in (wave_parameters(efth[rows]) | partition_parameters(efth[rows])).items():
+        values[name][rows] = own
 
-    def __init__(self, usable: Booleans) -> None:
-        self.usable, count = usable, usable.shape[1]
-        self.efth = np.full((count, FREQUENCY_HZ.size, DIRECTION_DEG.size), np.nan, np.float32)
-        self.values: dict[str, Floats] = {}
-        self.rivals: dict[int, Rival] = {}
-        self.converged = np.zeros(count, bool)
-        self.lines = {name: np.full(usable.shape, np.nan) for name in LINE_UNITS}
-        self.station_count, self.beam_count, self.ring_count = np.zeros((3, count), int)
 
-    def column(self, name: str) -> Floats:
-        """Return a variable over node, which starts as NaN."""
-        if name not in self.values:
-            self.values.setdefault(name, np.full(self.converged.size, np.nan))
-        return self.values[name]
+def at_cells(field: WaveField, nodes: Sequence[Estimate], mesh: Mesh, stations: int) -> xr.Dataset:
+    """Interpolate, but not across a failed fit, nor from a swell to its mirror image."""
+    (own, other), is_sound, spreading = mesh.pairs, field.is_sound, swell_spreading(field.efth)
+    beams = field.values["beam_count"]
+    is_alike = is_sound[own] & is_sound[other] & (beams[own] == beams[other])
+    weights = mesh.weights_among(is_alike & ~(overlap(spreading[own], spreading[other]) < ALIKE))
 
-    def fill(self, method: Method, viewers: Sequence[Views], batch: Integers) -> None:
-        """Invert some nodes."""
-        seen = []
-        for viewer, usable in zip(viewers, self.usable, strict=True):
-            nodes = batch[usable[batch]].tolist()
-            seen.append(dict(zip(nodes, viewer.at(nodes), strict=True)) if nodes else {})
-        for node in batch.tolist():
-            taken = [bool((view := one.get(node)) and method.takes(view)) for one in seen]
-            if views := [view for one in compress(seen, taken) if (view := one[node])]:
-                self._keep(node, views, method.invert_cell(views), np.array(taken))
+    def carried(values: Floats) -> Floats:
+        at_cells = weights @ values.reshape(len(nodes), math.prod(values.shape[1:]))
+        at_cells[mesh.of_cell < 0] = np.nan
+        return at_cells.reshape(-1, *values.shape[1:])
 
-    def _keep(
-        self, node: int, views: Sequence[StationView], estimate: Estimate, stations: Booleans
-    ) -> None:
-        self.station_count[node], self.converged[node] = len(views), estimate.converged
-        self.beam_count[node] = sum(view.beam_count for view in views)
-        self.ring_count[node] = sum(view.is_ring for view in views)
-        self.lines["saturation"][stations, node] = [view.echo.saturation for view in views]
-        for name, per_view in estimate.lines.items():
-            self.lines[name][stations, node] = per_view
-        for name, value in estimate.values.items():
-            self.column(name)[node] = value
-        if estimate.rival:
-            self.rivals[node] = estimate.rival
-        if estimate.efth is not None:
-            self.efth[node] = estimate.efth
+    def of_own_node(values: NDArray[Any], dtype: type = int) -> NDArray[Any]:
+        return np.append(values, 0).astype(dtype)[mesh.of_cell]
 
-    def as_field(self, position_m: Floats, footprint_m: float, trusted_misfit: float) -> WaveField:
-        """Describe the spectra, and return the results for a method to amend in place."""
-        has_spectrum = np.isfinite(self.efth[:, 0, 0])
-        for name, values in _parameters(self.efth[has_spectrum]).items():
-            self.column(name)[has_spectrum] = values
-        position_m = np.where(self.ring_count[:, None], np.nan, position_m)  # a ring has no place
-        counts = self.converged, self.beam_count, self.ring_count
-        where = position_m, footprint_m
-        return WaveField(self.efth, self.values, *counts, *where, trusted_misfit, self.rivals)
-
-    def at_cells(self, mesh: Mesh, trusted_misfit: float) -> xr.Dataset:
-        """Interpolate, but not across a failed fit, nor from a swell to its mirror image."""
-        own, other = mesh.pairs
-        is_sound = self.converged & ~(self.column("misfit") > trusted_misfit)
-        spreading = swell_spreading(self.efth)
-        is_alike = (
-            is_sound[own] & is_sound[other] & (self.beam_count[own] == self.beam_count[other])
-        )
-        weights = mesh.weights_among(
-            is_alike & ~(overlap(spreading[own], spreading[other]) < ALIKE)
-        )
-        is_fitted = mesh.of_cell >= 0
-
-        def carried(values: Floats) -> Floats:
-            return np.where(is_fitted, (weights @ values.T).T, np.nan)
-
-        def of_own_node(values: NDArray[Any]) -> NDArray[Any]:
-            return np.append(values, np.zeros(1, values.dtype))[mesh.of_cell]
-
-        efth = weights @ self.efth.reshape(-1, FREQUENCY_HZ.size * DIRECTION_DEG.size)
-        efth = efth.reshape(-1, *self.efth.shape[1:])
-        efth[~is_fitted] = np.nan
-        values = {name: carried(self.column(name)) for name in UNITS}
-        mixed = np.flatnonzero(np.diff(weights.indptr) > 1)
-
-        def describe(batch: Integers) -> None:
-            cells = mixed[batch][np.isfinite(efth[mixed[batch], 0, 0])]
-            for name, own_values in _parameters(efth[cells]).items():
-                values[name][cells] = own_values
-
-        map_on_cores(describe, batches(mixed.size, _CELLS_AT_ONCE))
-        values |= hs_interval(values["hs"], values["hs_error"])
-        alone = of_own_node(self.beam_count) == 1
-        efth[alone] = np.nan
-        variables: dict[str, Any] = {}
-        for name, units in UNITS.items():
-            values[name][alone & (name not in _FROM_ONE_STATION)] = np.nan
-            variables[name] = "cell", values[name], {"units": units}
-        variables["efth"] = ("cell", "freq", "dir"), efth, {"units": "m2 s degree-1"}
-        for name in ("converged", "station_count", "ring_count"):
-            variables[name] = "cell", of_own_node(getattr(self, name))
-        for name, units in LINE_UNITS.items():
-            variables[name] = ("station", "cell"), carried(self.lines[name]), {"units": units}
-        axes = {
-            "freq": ("freq", FREQUENCY_HZ.copy(), {"units": "Hz"}),
-            "dir": ("dir", DIRECTION_DEG.copy(), {"units": "degree"}),
-        }
-        return xr.Dataset(variables, axes)
+    efth, values = carried(field.efth), {name: carried(field.values[name]) for name in UNITS}
+    mixed = np.flatnonzero(np.diff(weights.indptr) > 1)
+    batches = np.array_split(mixed, mixed.size // _CELLS_AT_ONCE + 1)
+    map_on_cores(partial(_describe, values, efth), batches)
+    values |= hs_interval(values["hs"], values["hs_error"])
+    alone = of_own_node(beams) == 1
+    efth[alone] = np.nan
+    variables: dict[str, Any] = {}
+    for name, units in UNITS.items():
+        values[name][alone & (name not in _FROM_ONE_STATION)] = np.nan
+        variables[name] = "cell", values[name], {"units": units}
+    variables["efth"] = ("cell", "freq", "dir"), efth, {"units": "m2 s degree-1"}
+    variables["converged"] = "cell", of_own_node(field.converged, bool)
+    for name in ("station_count", "ring_count"):
+        variables[name] = "cell", of_own_node(field.values[name])
+    for name, units in LINE_UNITS.items():
+        lines = np.reshape([one.lines[name] for one in nodes], (-1, stations))
+        variables[name] = ("station", "cell"), carried(lines).T, {"units": units}
+    axes = {
+        "freq": ("freq", FREQUENCY_HZ.copy(), {"units": "Hz"}),
+        "dir": ("dir", DIRECTION_DEG.copy(), {"units": "degree"}),
+    }
+    return xr.Dataset(variables, axes)

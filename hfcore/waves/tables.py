@@ -23,11 +23,11 @@ LOWEST_ETA = 0.05  # numerics: no band lies nearer to zero Doppler
 MOST_DAMPING = 0.4
 """Of the electromagnetic resonance: what a range cell of 300 m would give at 12 MHz."""
 
-_HALF_CIRCLE = BEAM_ANGLE_COUNT // 2
+HALF_CIRCLE = BEAM_ANGLE_COUNT // 2
 _RINGS_PER_NODE = 6  # numerics: quadrature along frequency
 _ANGLE_COUNT = 48  # numerics: quadrature along angle
 _HIGHEST_WAVE_OVER_BRAGG = 1.9  # shorter waves add little, and only near zero Doppler
-_TAIL_EXPONENT = -5.0  # Phillips' (1958), for waves beyond the last node
+TAIL_EXPONENT = -5.0  # Phillips' (1958), for waves beyond the last node
 _DEPTH_STEP = 0.03  # in ln depth: moves Hs by under 1% even in very shallow water
 DEEPEST_TABLE_M = 400.0  # numerics: deeper water shares this table; only 25 s swell differs
 
@@ -98,7 +98,7 @@ def _table(radar_frequency_hz: float, depth_m: float) -> CouplingTable:
     short_node = np.maximum(frequency_node(wave_frequency_hz(short_k, depth_m)), 0)
     last_node = count - 1.001
     beyond = np.maximum(short_node - last_node, 0)
-    runs *= FREQUENCY_RATIO ** (_TAIL_EXPONENT * beyond)[:, None, None]
+    runs *= FREQUENCY_RATIO ** (TAIL_EXPONENT * beyond)[:, None, None]
 
     filled = runs[..., 0] > 0
     in_run = np.maximum.accumulate(filled, 1) & np.maximum.accumulate(filled[:, ::-1], 1)[:, ::-1]
@@ -106,7 +106,7 @@ def _table(radar_frequency_hz: float, depth_m: float) -> CouplingTable:
         bragg_hz=float(bragg_hz),
         frequency_count=count,
         bragg_node=float(frequency_node(bragg_hz)),
-        long_node=np.column_stack([node, angle + reversed_long * _HALF_CIRCLE]),
+        long_node=np.column_stack([node, angle + reversed_long * HALF_CIRCLE]),
         short_node=np.column_stack(
             [np.minimum(short_node, last_node), short_angle / BEAM_ANGLE_RAD[1]]
         ),
@@ -121,10 +121,10 @@ def _gather(
     node: Floats, angle: Floats, centre: Floats, span: Floats, weight: Floats, node_count: int
 ) -> Floats:
     """Share each quadrature point between its four nearest nodes and the bins that it spans."""
-    dense = np.zeros((2, node_count, _HALF_CIRCLE + 1, ETA_COUNT, 2))
+    dense = np.zeros((2, node_count, HALF_CIRCLE + 1, ETA_COUNT, 2))
     for sign in range(2):
         for n in range(node.size):
-            i, j = int(node[n]), min(int(angle[n]), _HALF_CIRCLE - 1)
+            i, j = int(node[n]), min(int(angle[n]), HALF_CIRCLE - 1)
             up, round_ = node[n] - i, angle[n] - j
             low, high = centre[sign, n] - span[sign, n] / 2, centre[sign, n] + span[sign, n] / 2
             for b in range(max(int(low), 0), min(int(high) + 1, ETA_COUNT)):

@@ -8,12 +8,13 @@ import numpy as np
 import xarray as xr
 from scipy.sparse import csr_array
 
-from hfcore.echo.bands import locate_echoes
+from hfcore.echo.bands import locate_echo
 from hfcore.echo.floor import BIN_CORRELATION, noise_and_speckle
 from hfcore.physics.dispersion import bragg_frequency_hz, radar_wavelength_m
 from hfcore.site.doppler import DopplerSettings
 from hfcore.support.arrays import Booleans, Floats, Integers
 from hfcore.waves.method import Patch, StationView
+from hfcore.wind import RingRatios
 
 USUAL_RANGE_CELL_M = 1500.0
 """That of Kojima et al. (2002), for recordings that state none."""
@@ -33,7 +34,7 @@ def optional(station: xr.Dataset, name: str) -> Floats:
 
 
 class Views:
-    """A station's view of each cell, of which threads take a few at a time. This class has none.
+    """A station's view of each cell, which threads may ask for at once. This class has none.
 
     Cells with the same ``patch`` may share a view if they are within ``resolution_m`` of each
     other. A cell that the station does not hear has the patch −1.
@@ -45,15 +46,19 @@ class Views:
         self.spectra = spectra
         self.patch: Integers = np.full(spectra.sizes["cell"], -1)
 
-    def at(self, cells: list[int]) -> list[StationView | None]:
-        """Return the views of cells that have a patch; None where one shows no sea echo."""
-        return [None] * len(cells)
+    def at(self, cell: int) -> StationView | None:
+        """Return the view of a cell that has a patch; None if it shows no sea echo."""
+        return None
 
     def at_nodes(self, members: csr_array, first: Integers) -> Self:
         """Return the views of a `Mesh`'s nodes."""
         nodes = copy.copy(self)
         nodes.patch = self.patch[first]
         return nodes
+
+    def ratios(self, cells: Booleans) -> list[RingRatios]:
+        """Return the Bragg ratios of its rings through some cells."""
+        return []
 
     def strays(self, members: csr_array, weights: csr_array, cells: Booleans) -> Booleans:
         """Say which of some cells have an echo that a `Mesh` would not give back."""
@@ -81,24 +86,21 @@ class BeamViews(Views):
         is_heard = (depth_m > 0) & np.isfinite(self._look_deg) & np.isfinite(self._power).any(1)
         self.patch[is_heard] = np.log(np.maximum(_DEEP_M / depth_m[is_heard], 1)) // _ALIKE_DEPTHS
 
-    def at(self, cells: list[int]) -> list[StationView | None]:
-        views: list[StationView | None] = []
-        echoes = locate_echoes(
-            self._power[cells],
+    def at(self, cell: int) -> StationView | None:
+        depth_m = self._depth_m[cell]
+        echo = locate_echo(
+            self._power[cell],
             self._doppler_hz,
-            bragg_frequency_hz(self._radar_hz, self._depth_m[cells]),
-            self._reach_hz[cells].max(),
+            float(bragg_frequency_hz(self._radar_hz, depth_m)),
+            self._reach_hz[cell],
             self._radar_hz,
-            self._dof[cells],
+            self._dof[cell],
             self._correlated_bins,
         )
-        for cell, echo in zip(cells, echoes, strict=True):
-            views.append(None)
-            if echo and (bands := echo.bands()):
-                look_deg, depth_m = float(self._look_deg[cell]), self._depth_m[cell]
-                hz = echo.bragg_bins * echo.bin_hz, echo.shift_bins * echo.bin_hz
-                views[-1] = StationView(echo, bands, [Patch(look_deg, depth_m, *hz)], depth_m)
-        return views
+        if not (echo and (bands := echo.bands())):
+            return None
+        hz = echo.bragg_bins * echo.bin_hz, echo.shift_bins * echo.bin_hz
+        return StationView(echo, bands, [Patch(float(self._look_deg[cell]), depth_m, *hz)], depth_m)
 
     def at_nodes(self, members: csr_array, first: Integers) -> Self:
         nodes, counts = super().at_nodes(members, first), np.diff(members.indptr)

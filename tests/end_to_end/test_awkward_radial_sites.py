@@ -30,7 +30,7 @@ def screened(path, time="2024-01-10T12:00"):
 
 def vectors(path):
     site, files = screened(path)
-    currents = current_map(Hour(site, files.spectra), np.zeros(np.prod(site.grid.shape), bool))
+    currents = current_map(Hour(site, files.spectra))
     return currents.u.values + 1j * currents.v.values
 
 

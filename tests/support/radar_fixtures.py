@@ -34,7 +34,7 @@ def s3_radar(tmp_path, s3):
 @pytest.fixture
 def remembered_science(monkeypatch):
     """Do the real computation once for each input, in tests that publish it many times over."""
-    measure, make, write = pipeline.measure, pipeline.hour_products, staging.write_product
+    measure, make, write = pipeline.measure, pipeline.make_products, staging.write_product
 
     def measure_once(recording, site, station, window):
         contents = (
@@ -47,11 +47,11 @@ def remembered_science(monkeypatch):
             _spectra[key] = measure(recording, site, station, window)
         return _spectra[key]
 
-    def hour_products(hour, time, inputs):
-        assert hour.previous is None
-        key = hour.site.name, pipeline.settings_digest(hour.site), time, repr(inputs)
+    def make_products(site, time, spectra, inputs, previous):
+        assert previous is None
+        key = site.name, pipeline.settings_digest(site), time, repr(inputs)
         if key not in _products:
-            _products[key] = make(hour, time, inputs)
+            _products[key] = make(site, time, spectra, inputs)
         return _products[key]
 
     def write_product(product, path):
@@ -61,5 +61,5 @@ def remembered_science(monkeypatch):
         path.write_bytes(_files[id(product)])
 
     monkeypatch.setattr(pipeline, "measure", measure_once)
-    monkeypatch.setattr(pipeline, "hour_products", hour_products)
+    monkeypatch.setattr(pipeline, "make_products", make_products)
     monkeypatch.setattr(staging, "write_product", write_product)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flows.cli.check.trial import Finding, Level, Trial, cell_count
+from flows.cli.check.trial import Finding, Level, Trial
+from flows.processing.results import counted
 from hfcore.hourly.coverage import coverage_of
 from hfcore.masks import site_map
 from hfcore.plots.maps import QUANTITY_NAMES
@@ -35,7 +36,7 @@ def check_coverage(trial: Trial) -> Iterator[Finding]:
         name = QUANTITY_NAMES[quantity].lower()
         if quantity == "current" and len(trial.site.stations) == 1:
             name = "radial currents"
-        text = f"{name} in up to {cell_count(count)} of {sea.sum():,}"
+        text = f"{name} in up to {counted(count, 'cell')} of {sea.sum():,}"
         if count:
             yield Finding(Level.OK, "coverage", text)
             continue

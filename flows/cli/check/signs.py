@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-import xarray as xr
-
-from flows.cli.check.trial import Finding, Level, Trial, cell_count
-from flows.storage import open_store
+from flows.archive import HourFiles
+from flows.cli.check.trial import Finding, Level, Trial
+from flows.processing.reading import sample_recording
+from flows.processing.results import counted
 from hfcore.doppler.cleaning.amplitude import amplitude_doubt
 from hfcore.errors import RecordingError
-from hfcore.readers import read_recording
 from hfcore.site.station import Station
 from hfcore.stations import kind_of
 from hfcore.validation import signs
@@ -24,7 +23,7 @@ def check_signs(trial: Trial) -> Iterator[Finding]:
     if trial.files is None:
         return
     for station in trial.site.stations:
-        for text in _doubts_of(trial, station):
+        for text in _doubts_of(trial, trial.files, station):
             yield Finding(Level.WARNING, f"station {station.id}", text)
     if (hour := trial.hour) is None:
         return
@@ -33,22 +32,22 @@ def check_signs(trial: Trial) -> Iterator[Finding]:
         advice = f"one seems reversed, so look at {suspects} and" if pair.is_reversed else "look at"
         text = (
             f"{' and '.join(pair.stations)} disagree along their baseline, by "
-            f"{pair.difference_m_s:.2f} m/s in {cell_count(pair.cells)}; {advice} the bearings of "
-            f"each; {_VALIDATE if len(hour.stations) < 3 else _VALIDATE_ALONE}"
+            f"{pair.difference_m_s:.2f} m/s in {counted(pair.cells, 'cell')}; {advice} the "
+            f"bearings of each; {_VALIDATE if len(hour.stations) < 3 else _VALIDATE_ALONE}"
         )
         yield Finding(Level.WARNING, "signs", text)
     if swell := signs.swell_from_land(hour):
         text = (
-            f"the swell comes from the land in {swell.found} of {cell_count(swell.judged)} tried, "
-            f"as when Doppler is mirrored; look at {suspects} of every station"
+            f"the swell comes from the land in {swell.found} of {counted(swell.judged, 'cell')} "
+            f"tried, as when Doppler is mirrored; look at {suspects} of every station"
         )
         yield Finding(Level.WARNING, "signs", text)
 
 
-def _doubts_of(trial: Trial, station: Station) -> Iterator[str]:
+def _doubts_of(trial: Trial, files: HourFiles, station: Station) -> Iterator[str]:
     inland = None
     with suppress(RecordingError):  # the recordings' own check has named the file
-        if (recording := _recording(trial, station)) is not None:
+        if (recording := sample_recording(trial.site, files, station)) is not None:
             if doubt := amplitude_doubt(recording, station.corrections):
                 yield doubt
             inland = signs.echo_over_land(recording, trial.site, station)
@@ -64,17 +63,6 @@ def _doubts_of(trial: Trial, station: Station) -> Iterator[str]:
             f"sea echo lies over land, at {inland.found:,} of {inland.judged:,} places; look at "
             f"{keys}, corrections.bearing_offset_deg and the coastline; {_VALIDATE}"
         )
-
-
-def _recording(trial: Trial, station: Station) -> xr.Dataset | None:
-    """The station's largest of the hour."""
-    recordings = trial.files.recordings if trial.files else []
-    files = [one.file for one in recordings if one.station == station.id]
-    if not files:
-        return None
-    file = max(files, key=lambda one: one.size_bytes)
-    with open_store(trial.site.storage.recordings).fetch(file.key) as path:
-        return read_recording(path, station, name=file.key)
 
 
 def _mirror_keys(trial: Trial, correction: str) -> str:

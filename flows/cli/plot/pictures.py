@@ -21,7 +21,7 @@ from flows.archive import (
 )
 from flows.archive.published import latest_published, published_between
 from flows.archive.records import Refusal
-from flows.processing.reading import screen_recordings
+from flows.processing.reading import sample_recording, screen_recordings
 from flows.storage import open_store
 from hfcore import plots
 from hfcore.doppler import range_doppler
@@ -149,16 +149,10 @@ class HourPictures:
         return station_id if layout.safe_name(station_id) == station_id else f"no.{number}"
 
     def _range_doppler(self, bearing_deg: float | None) -> Iterator[Named]:
-        store = open_store(self._site.storage.recordings)
         drawn = 0
         for station in self._site.stations:
-            own = [r for r in self._files.recordings if r.station == station.id]
-            if not own:
-                continue
-            key = min(own, key=lambda r: min(abs(m - self._hour) for m in r.middles)).file.key
-            with store.fetch(key) as path:
-                recording = read_recording(path, station, name=key)
-            if not kind_of(recording).gives_waves:
+            recording = sample_recording(self._site, self._files, station, largest=False)
+            if recording is None or not kind_of(recording).gives_waves:
                 continue
             power = range_doppler(recording, station, self._site.doppler)
             label, drawn = self._label(station.id), drawn + 1

@@ -1,6 +1,5 @@
 """Compare a site's published products with a buoy, and put the result into words."""
 
-import math
 from dataclasses import asdict
 from datetime import datetime, timedelta
 from typing import Any
@@ -90,7 +89,7 @@ def report_lines(comparison: Comparison, buoy: xr.Dataset) -> list[str]:
 
 
 def report_data(comparison: Comparison, buoy: xr.Dataset) -> dict[str, Any]:
-    """Return the same for JSON, with None for what is undefined."""
+    """Return the same for JSON."""
     return {
         "format_version": _FORMAT_VERSION,
         "longitude": comparison.longitude,
@@ -99,8 +98,7 @@ def report_data(comparison: Comparison, buoy: xr.Dataset) -> dict[str, Any]:
         "start": times.label(comparison.radar.index[0]),
         "end": times.label(comparison.radar.index[-1]),
         "quantities": {
-            name: {"units": QUANTITIES[name].units, "column": buoy[name].source}
-            | {key: None if math.isnan(value) else value for key, value in asdict(each).items()}
+            name: {"units": QUANTITIES[name].units, "column": buoy[name].source} | asdict(each)
             for name, each in comparison.agreements().items()
         },
         "notes": buoy.attrs["notes"],

@@ -143,6 +143,7 @@ def _against_each_other(
 def _show(
     lines: list[str], data: dict[str, Any], figure: "Figure", output: Path, *, as_json: bool
 ) -> None:
+    data = json.loads(json.dumps(data), parse_constant=lambda _: None)  # JSON has no NaN
     say(json.dumps(data, indent=2) if as_json else "\n".join(lines))
     save_picture(figure, output)
     (warn if as_json else say)(f"Wrote {output}")

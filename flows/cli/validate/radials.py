@@ -1,7 +1,6 @@
 """Compare a site's published radials with the vendor's, and put the result into words."""
 
 import json
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -15,12 +14,11 @@ import xarray as xr
 from flows import times
 from flows.archive import RecordingFinder, load_product, published_hours
 from flows.cli.tables import aligned, number
+from flows.processing.reading import sample_recording
 from flows.processing.results import counted
-from flows.storage import open_store
 from hfcore.errors import RecordingError, SeaechoError
 from hfcore.geometry import true_bearing_deg
 from hfcore.products.provenance import science_settings
-from hfcore.readers import read_recording
 from hfcore.readers.vendor_radials import is_radial_file, read_vendor_radials
 from hfcore.site import Site
 from hfcore.site.station import Station
@@ -86,44 +84,47 @@ def compare_stations(
             "or look at the station's utc_offset_hours"
         )
     maps: dict[str, dict[datetime, Any]] = {station_id: {} for station_id in files}
-    stale, settings = [], science_settings(site)
-    for hour in published:
-        currents = load_product(site, "currents", hour)
-        if not made_with(json.loads(currents.attrs["settings"]), settings):
-            stale.append(hour)
-            continue
+    stale = len(published)
+    for hour, currents in currents_as_now_set(site, published):
+        stale -= 1
         for row, station in enumerate(site.stations):
             if hour in files.get(station.id, ()):
                 maps[station.id][hour] = (
                     currents["radial_velocity"].isel(time=0, station=row).values
                 )
-    if stale == published:
-        raise SeaechoError(
-            f"{site.storage.products}: these times were published with another grid or other "
-            f"station settings; run seaecho backfill --start {times.label(stale[0])} "
-            f"--end {times.label(stale[-1])}"
-        )
     results = [
         _compare(site, station, maps[station.id], files[station.id])
         for station in site.stations
         if maps.get(station.id)
     ]
     unpublished = sum(first <= hour <= last for hour in wanted) - len(published)
-    left_out = {"not published": unpublished, "published with other settings": len(stale)}
+    left_out = {"not published": unpublished, "published with other settings": stale}
     return results, [f"Left out {counted(n, 'time')}: {why}." for why, n in left_out.items() if n]
 
 
-def made_with(stored: dict[str, Any], settings: dict[str, Any]) -> bool:
-    """Advice from radials of other signs, bearings or antennas would undo what was just mended."""
+def currents_as_now_set(site: Site, hours: list[datetime]) -> Iterator[tuple[datetime, xr.Dataset]]:
+    """Yield the products that have the site's present grid and stations; at least one.
 
-    def stations(each: dict[str, Any]) -> list[Station]:
+    Advice from radials of other signs, bearings or antennas would undo what was just mended.
+    """
+
+    def geometry(settings: dict[str, Any]) -> list[Any]:
         """Keys that an earlier release lacked get their defaults."""
-        known = Station.model_fields.keys()
-        return [
-            Station(**{key: one[key] for key in known & one.keys()}) for one in each["stations"]
-        ]
+        known, rows = Station.model_fields.keys(), settings["stations"]
+        return [settings["grid"], *(Station(**{k: s[k] for k in known & s.keys()}) for s in rows)]
 
-    return stored["grid"] == settings["grid"] and stations(stored) == stations(settings)
+    wanted, has_any = geometry(science_settings(site)), False
+    for hour in hours:
+        currents = load_product(site, "currents", hour)
+        if geometry(json.loads(currents.attrs["settings"])) == wanted:
+            has_any = True
+            yield hour, currents
+    if not has_any:
+        raise SeaechoError(
+            f"{site.storage.products}: these times were published with another grid or other "
+            f"station settings; run seaecho backfill --start {times.label(hours[0])} "
+            f"--end {times.label(hours[-1])}"
+        )
 
 
 def _compare(
@@ -144,13 +145,8 @@ def _compare(
 def _source(site: Site, station: Station, hour: datetime) -> Source:
     """Without a recording at hand, the advice keeps to settings that serve every format."""
     with suppress(SeaechoError):
-        found = [
-            one for one in RecordingFinder(site).find(hour).recordings if one.station == station.id
-        ]
-        if found:
-            file = max(found, key=lambda one: one.file.size_bytes).file
-            with open_store(site.storage.recordings).fetch(file.key) as path:
-                return Source.of(read_recording(path, station, name=file.key))
+        if recording := sample_recording(site, RecordingFinder(site).find(hour), station):
+            return Source.of(recording)
     return Source()
 
 
@@ -217,7 +213,7 @@ def _edits(changes: Changes) -> Iterator[str]:
 
 
 def report_data(results: Sequence[StationResult], notes: Sequence[str]) -> dict[str, Any]:
-    """Return the same for JSON, with None for what is undefined."""
+    """Return the same for JSON."""
     stations = {}
     for result in results:
         figures = asdict(result.pairs.agreement)
@@ -229,7 +225,7 @@ def report_data(results: Sequence[StationResult], notes: Sequence[str]) -> dict[
             "end": times.label(result.hours[-1]),
             "units": "m/s",
             "vendor_count": result.pairs.range_m.size,
-            **{key: None if math.isnan(value) else value for key, value in figures.items()},
+            **figures,
             "explained": found and bool(found.is_explained),
             "advice": [{"fault": describe(one), "settings": result.changes(one)} for one in faults],
         }

@@ -1,6 +1,5 @@
 """Compare a site's stations with each other, and put the result into words."""
 
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
@@ -10,14 +9,12 @@ from typing import Any
 import numpy as np
 
 from flows import times
-from flows.archive import load_product
 from flows.archive.published import latest_published, published_between
 from flows.cli.tables import aligned, number
-from flows.cli.validate.radials import made_with
+from flows.cli.validate.radials import currents_as_now_set
 from flows.processing.results import counted
 from hfcore.errors import ArgumentError, SeaechoError
 from hfcore.geometry import bearing_and_range, cell_positions
-from hfcore.products.provenance import science_settings
 from hfcore.site import Site
 from hfcore.validation.radials.among_stations import SECTOR_DEG, Standing, standings
 
@@ -52,22 +49,14 @@ def compare_with_each_other(site: Site, start: datetime | None, end: datetime | 
         published = latest_published(site, _USUAL_TIMES, end)
     chosen = np.unique(np.linspace(0, len(published) - 1, _MOST_TIMES).round().astype(int))
     hours, radials, cells = [], [], []
-    settings, rng = science_settings(site), np.random.default_rng(0)
-    for hour in (published[index] for index in chosen):
-        currents = load_product(site, "currents", hour)
-        if made_with(json.loads(currents.attrs["settings"]), settings):
-            velocity = currents["radial_velocity"].values.reshape(len(site.stations), -1)
-            shared = np.flatnonzero(np.isfinite(velocity).sum(0) > 2)
-            cells.append(rng.permutation(shared)[: _MOST_SAMPLES // chosen.size])
-            radials.append(velocity[:, cells[-1]].astype(float))
-            hours.append(hour)
-            look_deg = currents["radial_direction"].values.reshape(velocity.shape) + 180.0
-    if not hours:
-        raise SeaechoError(
-            f"{site.storage.products}: these times were published with another grid or other "
-            f"station settings; run seaecho backfill --start {times.label(published[0])} "
-            f"--end {times.label(published[-1])}"
-        )
+    rng = np.random.default_rng(0)
+    for hour, currents in currents_as_now_set(site, [published[index] for index in chosen]):
+        velocity = currents["radial_velocity"].values.reshape(len(site.stations), -1)
+        shared = np.flatnonzero(np.isfinite(velocity).sum(0) > 2)
+        cells.append(rng.permutation(shared)[: _MOST_SAMPLES // chosen.size])
+        radials.append(velocity[:, cells[-1]].astype(float))
+        hours.append(hour)
+        look_deg = currents["radial_direction"].values.reshape(velocity.shape) + 180.0
     places = cell_positions(site.grid)
     bearing_deg = np.array([bearing_and_range(station, *places)[0] for station in site.stations])
     found = standings(np.hstack(radials), np.concatenate(cells), look_deg, bearing_deg)
@@ -115,18 +104,14 @@ def _findings(name: str, standing: Standing) -> Iterator[str]:
 
 
 def report_data(comparison: Comparison) -> dict[str, Any]:
-    """Return the same for JSON, with None for what is undefined."""
-
-    def known(value: float) -> float | None:
-        return None if math.isnan(value) else float(value)
-
+    """Return the same for JSON."""
     stations = {
         name: {
             "count": one.count,
-            "error_m_s": known(one.error_m_s),
-            "bias_m_s": known(one.bias_m_s),
-            "correlation": known(one.correlation),
-            "error_by_bearing_m_s": [*map(known, one.by_bearing_m_s)],
+            "error_m_s": one.error_m_s,
+            "bias_m_s": one.bias_m_s,
+            "correlation": one.correlation,
+            "error_by_bearing_m_s": one.by_bearing_m_s.tolist(),
             "disagrees": [*map(asdict, one.faults)],
             "reversed": bool(one.is_reversed),
         }

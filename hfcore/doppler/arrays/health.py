@@ -4,6 +4,7 @@ import numpy as np
 import scipy.fft
 from scipy.ndimage import uniform_filter1d
 
+from hfcore.doppler.cleaning.impulses import LARGEST_SAMPLE
 from hfcore.errors import RecordingError
 from hfcore.site.doppler import DopplerSettings
 from hfcore.site.station import Station
@@ -15,7 +16,6 @@ _DEAD_BELOW = 10 ** (-12 / 10)
 _RANGES_JUDGED = 8
 _LINES_SMOOTHED = 9
 _ECHO_SHARE_OF_LINES = 0.02
-_LARGEST_SAMPLE = 1e12  # from numerics: its square, summed, must fit single precision
 
 
 def live_antennas(series: Complexes, station: Station, settings: DopplerSettings) -> Booleans:
@@ -35,7 +35,7 @@ def live_antennas(series: Complexes, station: Station, settings: DopplerSettings
 
 def _hear_alike(series: Complexes, power_gains: Floats) -> Booleans:
     """Say which antennas hear what most of them hear."""
-    sound = np.where(np.abs(series) < _LARGEST_SAMPLE, series, 0)
+    sound = np.where(np.abs(series) < LARGEST_SAMPLE, series, 0)
     sound *= np.hanning(series.shape[-1]).astype(np.float32)
     power = uniform_filter1d(np.abs(scipy.fft.fft(sound)) ** 2, _LINES_SMOOTHED, mode="wrap")
     usual = np.median(power, axis=0)

@@ -10,7 +10,7 @@ from hfcore.doppler.arrays.notes import combined_notes
 from hfcore.doppler.averaging import aligned_mean, finite_median, weighted_mean
 from hfcore.doppler.cells import dataset
 from hfcore.doppler.cells.dataset import CellSpectra
-from hfcore.doppler.cleaning.losses import LOSS_NAMES, LOST_WEIGHT
+from hfcore.doppler.cleaning.losses import LOST_WEIGHT, Losses
 from hfcore.physics.dispersion import radar_wavelength_m
 from hfcore.support.arrays import Floats
 
@@ -26,13 +26,13 @@ def combine_spectra(spectra: Sequence[CellSpectra]) -> CellSpectra:
     """
     if len({(one.attrs["station"], one.sizes["cell"]) for one in spectra}) != 1:
         raise ValueError("combine_spectra needs spectra of one station on one grid")
-    if len(spectra) == 1:
+    if len(spectra) == 1 and "saturation" in spectra[0]:  # spectra from version 0.2 get it here
         return spectra[0]
     spectra = sorted(spectra, key=_order)
     base = min(spectra, key=lambda one: round(_bin_hz(one), 7))
     index = np.flatnonzero(np.any([one["seen"].values for one in spectra], axis=0))
     parts = [one.isel(cell=index) for one in spectra]
-    losses = {name: _lost_share(parts, name) for name in LOSS_NAMES}
+    losses = {name: _lost_share(parts, name) for name in Losses._fields}
     weights = _weights(parts) * np.maximum(1 - losses["lost_waves"], LOST_WEIGHT)
     velocity, error = _velocity(parts)
     power = _mean_power(parts, weights, velocity, base)
@@ -59,7 +59,7 @@ def combine_spectra(spectra: Sequence[CellSpectra]) -> CellSpectra:
         **bragg.line_strengths(lines),
         **{name: weighted_mean(lost, _stacked(parts, "seen")) for name, lost in losses.items()},
     }
-    geometry = {name: base[name].values for name in ("look_deg", "range_m", "bragg_hz")}
+    geometry = {name: base[name].values for name in dataset.GEOMETRY if name in base}
     combined = dataset.on_grid(index, values, geometry, base["doppler"].values, attrs)
     return dataset.described(combined.assign(_noise(spectra)))
 

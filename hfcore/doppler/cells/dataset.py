@@ -12,6 +12,9 @@ from hfcore.support.arrays import Booleans, Floats, Integers
 CellSpectra = xr.Dataset
 """Spectra over (cell, doppler) for every cell of the grid; see `cell_spectra`."""
 
+GEOMETRY = ("look_deg", "range_m", "bragg_hz", "bearing_deg", "sea")
+"""What is known of every cell, whatever a recording shows."""
+
 _DESCRIPTIONS = {
     "power": ("Doppler power, uncalibrated", "1"),
     "dof": ("chi-square degrees of freedom of one bin", "1"),
@@ -28,6 +31,8 @@ _DESCRIPTIONS = {
     "bragg_ratio_db": ("positive over negative Bragg line, less the noise", "dB"),
     "bragg_snr_db": ("stronger Bragg line's peak over the noise", "dB"),
     "weak_bragg_snr_db": ("weaker Bragg line's peak over the noise", "dB"),
+    "cell_noise_db": ("noise floor of one bin, uncalibrated", "dB"),
+    "saturation": ("ln of the power around the Bragg lines over that in them", "1"),
     "lost_currents": ("share of the data in which interference left no Bragg line", "1"),
     "lost_waves": ("share of the data in which it hid a line or the second order", "1"),
     "merged_orders": ("share of the data in which first and second order are merged", "1"),

@@ -49,7 +49,7 @@ def beams_to_cells(
     power = polar.power[:, :ranges]
     correlation = speckle_correlation(power[wanted], shifts.noise[wanted])
 
-    lost = {name: footprint.gather(1.0 * where) for name, where in shifts.losses.variables.items()}
+    lost = {name: footprint.gather(1.0 * where) for name, where in shifts.losses._asdict().items()}
     has_data = (footprint.gather(np.isfinite(shifts.noise)) > 0) | (lost["lost_waves"] > 0)
     line_shift_hz = shifts.likely_hz
     if polar.sector_deg and settings.null_side_lobes:

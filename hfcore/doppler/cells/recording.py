@@ -9,7 +9,7 @@ import xarray as xr
 
 from hfcore.doppler import bragg
 from hfcore.doppler.cells import dataset
-from hfcore.doppler.cells.dataset import Cells, CellSpectra, Measured
+from hfcore.doppler.cells.dataset import GEOMETRY, Cells, CellSpectra, Measured
 from hfcore.doppler.cells.footprints import range_step_m
 from hfcore.doppler.cells.gridding import beams_to_cells
 from hfcore.doppler.cells.matching import points_to_cells
@@ -28,7 +28,7 @@ from hfcore.physics.dispersion import DEEP_WATER_M, bragg_frequency_hz, radar_wa
 from hfcore.readers.model import middle_times, says_simulated
 from hfcore.site import Site
 from hfcore.site.station import Station
-from hfcore.support.arrays import Booleans, Floats
+from hfcore.support.arrays import Booleans
 
 Window = tuple[np.datetime64, np.datetime64]
 
@@ -86,7 +86,7 @@ def cell_spectra(
 @contextmanager
 def framed(
     recording: xr.Dataset, site: Site, station: Station, site_map: xr.Dataset, window: Window | None
-) -> Iterator[tuple[Cells, dict[str, Floats], dict[str, Any]]]:
+) -> Iterator[tuple[Cells, dict[str, np.ndarray], dict[str, Any]]]:
     """Give the sea cells, every cell's geometry, and the attributes that a measurement carries.
 
     A recording that cannot serve is refused, and any refusal within the block is given its name.
@@ -121,7 +121,7 @@ def _within(middles: np.ndarray, window: Window | None) -> Booleans:
 
 def _geometry(
     site: Site, station: Station, site_map: xr.Dataset, frequency_hz: float
-) -> tuple[Cells, dict[str, Floats]]:
+) -> tuple[Cells, dict[str, np.ndarray]]:
     """The sea cells, and what is known of every cell without a recording."""
     latitude = site_map["latitude"].values
     bearing_deg, range_m, look_deg = bearing_and_range(station, site_map["longitude"], latitude)
@@ -131,8 +131,9 @@ def _geometry(
     size_m = METRES_PER_DEGREE * np.sqrt(area_deg2 * np.cos(np.radians(latitude.mean())))
     max_shift_hz = 2 * site.doppler.max_current_m_s / radar_wavelength_m(frequency_hz)
     cells = Cells(np.arange(range_m.size), bearing_deg, range_m, bragg_hz, size_m, max_shift_hz)
-    geometry = {"look_deg": look_deg, "range_m": range_m, "bragg_hz": bragg_hz}
-    return cells.where(site_map["sea"].values & (range_m > 0)), geometry
+    sea = site_map["sea"].values & (range_m > 0)
+    geometry = dict(zip(GEOMETRY, (look_deg, range_m, bragg_hz, bearing_deg, sea), strict=True))
+    return cells.where(sea), geometry
 
 
 def _from_beams(

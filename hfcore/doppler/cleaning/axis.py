@@ -1,6 +1,6 @@
 """Where on a Doppler axis the sea's first-order echo may lie."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -8,8 +8,7 @@ from scipy.ndimage import uniform_filter1d
 from hfcore.support.arrays import Booleans, Floats
 
 
-@dataclass(frozen=True)
-class BraggAxis:
+class BraggAxis(NamedTuple):
     """A Doppler axis, its Bragg frequency, and the most that a current may shift the lines."""
 
     doppler_hz: Floats

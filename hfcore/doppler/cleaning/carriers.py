@@ -37,16 +37,16 @@ def radio_bins(power: Floats, axis: BraggAxis) -> Booleans:
     spoiled = np.zeros(power.shape, bool)
     if recorded.size < _FEWEST_RANGES:
         return spoiled
-    doppler_hz, bragg_hz, max_shift_hz = axis.doppler_hz, axis.bragg_hz, axis.max_shift_hz
+    doppler_hz, bragg_hz, _ = axis
     known = np.nan_to_num(power[recorded]).astype(float)
     outer = (_profile(known, _MIDDLE) + _profile(known, _FAR)) / 2
-    lines = find_bragg_lines(outer, doppler_hz, bragg_hz, max_shift_hz)
+    lines = find_bragg_lines(outer, *axis)
     has_both_lines = min(lines.negative_snr_db[0], lines.positive_snr_db[0]) > _CLEAR_LINE_DB
     near = _profile(known, _NEAR)
     if has_both_lines and all(near[zone].max() < 4 * outer[zone].max() for zone in axis.zones):
         return spoiled  # range loss has been taken out, so the sea looks like a carrier
 
-    ridge = _bragg_ridge(known, lines.noise[0], doppler_hz, bragg_hz, max_shift_hz)
+    ridge = _bragg_ridge(known, lines.noise[0], axis)
     off_line = np.abs(np.abs(doppler_hz / axis.bin_hz - ridge[:, None]) - bragg_hz / axis.bin_hz)
     on_ridge = off_line <= _RIDGE_HALF_WIDTH_BINS + 0.5
     furthest = ridge[np.isfinite(ridge)][-1:].sum()
@@ -82,22 +82,18 @@ def _profile(power: Floats, shares: tuple[float, float]) -> Floats:
     return np.nan_to_num(weighted_mean(block_of(power, shares).T, np.ones(1)))
 
 
-def _bragg_ridge(
-    power: Floats, noise: float, doppler_hz: Floats, bragg_hz: float, max_shift_hz: float
-) -> Floats:
+def _bragg_ridge(power: Floats, noise: float, axis: BraggAxis) -> Floats:
     """The Bragg lines' shift in bins, followed outwards from where they are strong.
 
     It moves a little at a time, so it does not jump to a carrier. NaN once the lines fade.
     """
-    bin_hz = doppler_hz[1] - doppler_hz[0]
+    doppler_hz, bragg_hz, bin_hz = axis.doppler_hz, axis.bragg_hz, axis.bin_hz
     ridge = np.full(len(power), np.nan)
     first = max(len(power) // 12, 1)
-    start = find_bragg_lines(
-        np.median(power[first - 1 : first + 4], axis=0), doppler_hz, bragg_hz, max_shift_hz
-    )
+    start = find_bragg_lines(np.median(power[first - 1 : first + 4], axis=0), *axis)
     if not start.found[0]:
         return ridge
-    reach = min(int(max_shift_hz / bin_hz) + 2, doppler_hz.size)
+    reach = min(int(axis.max_shift_hz / bin_hz) + 2, doppler_hz.size)
     shifts = np.arange(-reach, reach + 1)
     pair = sum(
         power.take(round((side * bragg_hz - doppler_hz[0]) / bin_hz) + shifts, 1, mode="clip")

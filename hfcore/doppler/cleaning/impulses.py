@@ -21,7 +21,7 @@ _SPECTRUM_PIECES = 64  # the spectrum that whitens a series is smoothed to this 
 
 # From numerics: single precision, and the cost of the work.
 _DYNAMIC_RANGE = 1e-9
-_LARGEST_SAMPLE = 1e12  # its square, summed, must fit single precision
+LARGEST_SAMPLE = 1e12  # its square, summed, must fit single precision
 _DIAGONAL_LOADING = 1e-5
 _SWEEPS_SOLVED_TOGETHER = 32
 _ROWS_WATCHED = 96
@@ -45,7 +45,7 @@ def clean_series(series: Complexes, bins: int, *, repair_impulses: bool) -> tupl
     hits : int
         Sweeps found to be hit by impulses.
     """
-    missing = ~(np.abs(series) < _LARGEST_SAMPLE)
+    missing = ~(np.abs(series) < LARGEST_SAMPLE)
     series[missing] = 0
     silent = series == 0
     lost = silent.mean(1) > _MOST_MISSING_SHARE

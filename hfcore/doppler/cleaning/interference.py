@@ -1,7 +1,5 @@
 """All that spoils the spectra of one beam, or of one compact station's rings."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.ndimage import binary_propagation, median_filter
 
@@ -22,38 +20,24 @@ _LINE_EDGE_BELOW = 30.0  # 15 dB
 _ALONG_DOPPLER = np.ones((1, 3), bool)
 
 
-@dataclass(frozen=True)
-class Interference(Losses):
-    """The bins to leave out, over (range, doppler), and the ranges that this does not mend."""
-
-    spoiled: Booleans
-
-
 def find_interference(
-    power: Floats,
-    doppler_hz: Floats,
-    bragg_hz: float,
-    max_shift_hz: float,
-    settings: DopplerSettings,
-    dof: float = np.nan,
-) -> Interference:
-    """Find what is not sea echo in linear power over (range, doppler), nearest range first.
+    power: Floats, axis: BraggAxis, settings: DopplerSettings, dof: float = np.nan
+) -> tuple[Booleans, Losses]:
+    """Return the bins that are not sea echo, and the ranges that leaving them out does not mend.
 
-    Give every range of the recording: the far ones show what is not the sea. ``dof`` is the
-    degrees of freedom of one bin, which are measured if NaN.
+    ``power`` is linear, over (range, doppler). Give every range, nearest first: the far ones show
+    what is not the sea. ``dof`` is the degrees of freedom of one bin, which are measured if NaN.
     """
-    axis = BraggAxis(doppler_hz, bragg_hz, max_shift_hz)
-    clutter = clutter_bins(doppler_hz, settings.clutter_width_hz)
+    clutter = clutter_bins(axis.doppler_hz, settings.clutter_width_hz)
     spoiled = extended_bins(power, axis, settings)
     if settings.blank_ships:
         rest = np.where(spoiled | clutter, np.nan, power)
         noise, speckle = noise_and_speckle(rest)
         if np.isfinite(noise).any():
-            ships = ship_bins(rest, noise, doppler_hz, dof_or_measured(dof, speckle))
+            ships = ship_bins(rest, noise, axis.doppler_hz, dof_or_measured(dof, speckle))
             lines = _joined_to_lines(rest, axis)
             spoiled |= with_side_lobes(ships & ~lines, rest) & ~lines
-    losses = find_losses(np.where(spoiled | clutter, np.nan, power), spoiled, axis)
-    return Interference(**vars(losses), spoiled=spoiled | clutter)
+    return spoiled | clutter, find_losses(np.where(spoiled | clutter, np.nan, power), spoiled, axis)
 
 
 def extended_bins(power: Floats, axis: BraggAxis, settings: DopplerSettings) -> Booleans:

@@ -1,6 +1,6 @@
 """What blanking does not mend: ranges left without their Bragg lines or their second order."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import grey_closing, maximum_filter1d, median_filter
@@ -22,13 +22,11 @@ _BESIDE_OVER_BRAGG = (0.15, 0.3)  # where the second order peaks
 _MERGED_WITHIN = 25.0  # 14 dB below the line, on both sides of it
 _AGREEING_RANGES = 5
 
-LOSS_NAMES = ("lost_currents", "lost_waves", "merged_orders")
 LOST_WEIGHT = 1e-4
 """How much a lost spectrum counts in a mean. Not zero, so that a cell with no other is flagged."""
 
 
-@dataclass(frozen=True)
-class Losses:
+class Losses(NamedTuple):
     """For each range, what it cannot give.
 
     Attributes
@@ -37,20 +35,13 @@ class Losses:
         Interference leaves neither Bragg line.
     lost_waves
         It hides a line, and so their ratio, or most of the stronger line's second order.
-    merged
+    merged_orders
         The second order is nearly as high as the first, so the lines' limits are a guess.
     """
 
     lost_currents: Booleans
     lost_waves: Booleans
-    merged: Booleans
-
-    @property
-    def variables(self) -> dict[str, Booleans]:
-        """The same under the names that a station's spectra give their shares."""
-        return dict(
-            zip(LOSS_NAMES, (self.lost_currents, self.lost_waves, self.merged), strict=True)
-        )
+    merged_orders: Booleans
 
 
 def find_losses(cleaned: Floats, spoiled: Booleans, axis: BraggAxis) -> Losses:

@@ -73,7 +73,7 @@ def clean_and_track(
         found[:, beam] = _track(polar, beam, bragg_hz[beam, :ranges], max_shift_hz, settings)
         no_current = losses.lost_currents | (currents_only & np.isnan(found[0, beam]))
         found[:2, beam, no_current] = np.nan
-        lost[:, beam] = no_current, losses.lost_waves, losses.merged
+        lost[:, beam] = no_current, losses.lost_waves, losses.merged_orders
 
     map_on_cores(work, np.flatnonzero(beams).tolist())
     return Shifts(found[0], found[1], found[2], found[3], found[4:], Losses(*lost))

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
 from hfcore.doppler.averaging import finite_median
+from hfcore.doppler.cleaning.axis import BraggAxis
 from hfcore.support.arrays import Booleans, Floats
 
 # Waves longer than 20 s are rare, so the second order starts this far from the echo that makes it.
@@ -42,12 +43,10 @@ class FirstOrder:
     beside: Booleans
 
 
-def first_order(
-    power: Floats, noise: Floats, doppler_hz: Floats, bragg_hz: float, max_shift_hz: float
-) -> FirstOrder:
+def first_order(power: Floats, noise: Floats, axis: BraggAxis) -> FirstOrder:
     """Find the first order in power over (range, doppler), which is NaN where it is spoiled."""
-    bin_hz = float(doppler_hz[1] - doppler_hz[0])
-    reach = int(min(max_shift_hz, 0.8 * bragg_hz) / bin_hz)
+    doppler_hz, bragg_hz, bin_hz = axis.doppler_hz, axis.bragg_hz, axis.bin_hz
+    reach = int(min(axis.max_shift_hz, 0.8 * bragg_hz) / bin_hz)
     shift_hz = bin_hz * np.arange(-reach, reach + 1)
     snr = _bridged(power / noise[:, None])
     lines = [

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from hfcore.doppler.bragg import velocity_m_s
 from hfcore.doppler.cells.dataset import Cells
+from hfcore.doppler.cleaning.axis import BraggAxis
 from hfcore.doppler.cleaning.interference import find_interference
 from hfcore.doppler.compact.antenna import fitted_response
 from hfcore.doppler.compact.bearings import Sources, find_sources
@@ -43,18 +44,18 @@ def rings_and_sources(
         ``radial``.
     """
     power, doppler_hz = recording["power"].values, recording["doppler"].values
-    bragg_hz = float(np.median(cells.bragg_hz))
+    axis = BraggAxis(doppler_hz, float(np.median(cells.bragg_hz)), cells.max_shift_hz)
     dof, correlated_bins = measure_speckle(power)
-    found = find_interference(power, doppler_hz, bragg_hz, cells.max_shift_hz, settings, dof)
-    power = np.where(found.spoiled, np.nan, power)
-    covariance = np.where(found.spoiled[..., None, None], np.nan, recording["covariance"].values)
+    spoiled, lost = find_interference(power, axis, settings, dof)
+    power = np.where(spoiled, np.nan, power)
+    covariance = np.where(spoiled[..., None, None], np.nan, recording["covariance"].values)
     noise = noise_floor(power)
 
     searched, searched_dof = covariance, dof
     if dof < _LEAST_DOF:
         searched, searched_dof = _borrowed(covariance), _DOF_GAIN_BY_BORROWING * dof
-    searched_power = np.where(found.lost_currents[:, None], np.nan, searched[..., 2, 2].real)
-    lines = first_order(searched_power, noise, doppler_hz, bragg_hz, cells.max_shift_hz)
+    searched_power = np.where(lost.lost_currents[:, None], np.nan, searched[..., 2, 2].real)
+    lines = first_order(searched_power, noise, axis)
     response, misfit = fitted_response(antenna_response(station), searched, lines)
     search = partial(
         find_sources,
@@ -65,14 +66,12 @@ def rings_and_sources(
     )
     sources = _sources(recording, searched, lines, search, noise, cells)
 
-    covariance[found.lost_waves] = np.nan
+    covariance[lost.lost_waves] = np.nan
     rings = {
         "ring_covariance": (COVARIANCE_DIMS, covariance),
-        "ring_dof": ("range", np.where(found.lost_waves, np.nan, dof)),
+        "ring_dof": ("range", np.where(lost.lost_waves, np.nan, dof)),
         "ring_first_order_hz": (("range", "edge"), lines.limits_hz),
-        "ring_lost_currents": ("range", found.lost_currents.astype(float)),
-        "ring_lost_waves": ("range", found.lost_waves.astype(float)),
-        "ring_merged_orders": ("range", found.merged.astype(float)),
+        **{f"ring_{name}": ("range", 1.0 * where) for name, where in lost._asdict().items()},
         "noise_db": ("range", 10 * np.log10(noise)),
         "antenna_response": response,
     }

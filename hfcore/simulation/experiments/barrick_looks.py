@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from hfcore.echo.bands import locate_echoes
+from hfcore.echo.bands import locate_echo
 from hfcore.physics.dispersion import bragg_frequency_hz
 from hfcore.plots.style import INK, SERIES, new_figure, styled
 from hfcore.simulation import Sampling, sea_parameters
@@ -17,7 +17,7 @@ _H13_M, _T13_S = 2.0, 5.0
 _ANGLES_DEG = np.arange(0.0, 181.0, 10.0)
 _FINE_BINS = Sampling(sweeps=1024, sweep_duration_s=0.25)
 _FLOOR_BELOW_PEAK = 1e-9
-_NO_SPECKLE_DOF = np.array([1000.0])
+_NO_SPECKLE_DOF = 1000.0
 
 
 def barrick_looks() -> xr.Dataset:
@@ -46,8 +46,8 @@ def _moments(angle_deg: float) -> tuple[float, float]:
         all_orders=False,  # as Kojima et al. simulated it
     )
     power = first + second + _FLOOR_BELOW_PEAK * first.max()
-    bragg_hz = bragg_frequency_hz(RADAR_FREQUENCY_HZ, DEPTH_M)
-    (echo,) = locate_echoes(
+    bragg_hz = float(bragg_frequency_hz(RADAR_FREQUENCY_HZ, DEPTH_M))
+    echo = locate_echo(
         power, _FINE_BINS.line_hz, bragg_hz, 0.05, RADAR_FREQUENCY_HZ, _NO_SPECKLE_DOF
     )
     orders = echo and separate_orders(echo)

@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.ndimage import map_coordinates
 
-from hfcore.geometry import WGS84, near_longitude
+from hfcore.geometry import near_longitude, reached
 from hfcore.site.model import Grid
 from hfcore.site.station import Station
 from hfcore.support.arrays import Floats, Integers
@@ -65,11 +65,8 @@ class RadialPairs:
 
     def ours_at(self, time_index: ArrayLike, bearing_deg: Floats, range_m: Floats) -> Floats:
         """Return our values by bearing and range from the station. The arguments broadcast."""
-        bearing_deg, range_m = np.broadcast_arrays(bearing_deg, range_m)
-        origin = self.station.longitude, self.station.latitude
-        east, north = (np.full(range_m.shape, degrees) for degrees in origin)
-        longitude, latitude, _ = WGS84.fwd(east, north, bearing_deg.copy(), range_m.copy())
-        return self._at(time_index, longitude, latitude)
+        place = reached(self.station.longitude, self.station.latitude, bearing_deg, range_m)
+        return self._at(time_index, *place[:2])
 
     def _at(self, time_index: ArrayLike, longitude: Floats, latitude: Floats) -> Floats:
         """Interpolate linearly between the cells that have a value."""

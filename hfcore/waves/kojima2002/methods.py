@@ -12,8 +12,7 @@ from hfcore.waves.kojima2002.problem import StationData, Unknowns
 from hfcore.waves.kojima2002.separation import SeparatedEcho, separate_orders
 from hfcore.waves.kojima2002.smoothness import Neighbours, smoothness
 from hfcore.waves.method import Estimate, StationView
-
-_TAIL_EXPONENT = -5  # Phillips' (1958)
+from hfcore.waves.tables import TAIL_EXPONENT
 
 
 def barrick(views: Sequence[StationView]) -> Estimate:
@@ -80,5 +79,5 @@ def _bayes(views: Sequence[StationView], *, neighbours: Neighbours, with_ratio: 
 
 def _with_tail(efth: Floats) -> Floats:
     """Continue a spectrum to the end of the published axis, as the echo model assumes."""
-    fall = (FREQUENCY_HZ[len(efth) :] / FREQUENCY_HZ[len(efth) - 1]) ** _TAIL_EXPONENT
+    fall = (FREQUENCY_HZ[len(efth) :] / FREQUENCY_HZ[len(efth) - 1]) ** TAIL_EXPONENT
     return np.vstack([efth, fall[:, None] * efth[-1]])

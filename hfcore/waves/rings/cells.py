@@ -28,14 +28,10 @@ class RingViews(Views):
             self._rings = Rings(spectra, float(np.median(depth_m[is_sea])))
             self.patch[is_sea] = self._rings.of_cell[is_sea]
 
-    def at(self, cells: list[int]) -> list[StationView | None]:
-        views = (self._ring(number)[1] for number in self.patch[cells].tolist())
-        return [
-            view
-            if view and view.bands.snr[:, view.bands.is_line].max() >= _LEAST_LINE_SNR
-            else None
-            for view in views
-        ]
+    def at(self, cell: int) -> StationView | None:
+        view = self._ring(int(self.patch[cell]))[1]
+        is_clear = view and view.bands.snr[:, view.bands.is_line].max() >= _LEAST_LINE_SNR
+        return view if is_clear else None
 
     def ratios(self, cells: Booleans) -> list[RingRatios]:
         """Return the ratios of each ring that passes through the cells and has both lines whole."""

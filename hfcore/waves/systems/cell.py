@@ -7,7 +7,7 @@ import numpy as np
 
 from hfcore.support.arrays import Floats
 from hfcore.waves.grid import FREQUENCY_HZ
-from hfcore.waves.method import Estimate, Rival, StationView
+from hfcore.waves.method import Estimate, StationView
 from hfcore.waves.systems.errors import EVIDENCE_WEIGHT
 from hfcore.waves.systems.estimate import estimate_of
 from hfcore.waves.systems.field import MODE_COUNT
@@ -46,9 +46,9 @@ def invert_cell(views: Sequence[StationView]) -> Estimate:
         return Estimate(converged=False)
     (cost, estimate), *rivals = sorted(finished, key=lambda one: (not one[1].converged, one[0]))
     for rival_cost, rival in rivals:
-        if rival.converged and rival.efth is not None:
+        if rival.converged:
             log_odds = EVIDENCE_WEIGHT * (cost - rival_cost) / 2
-            estimate = replace(estimate, rival=Rival(rival.efth, rival.values, log_odds))
+            estimate = replace(estimate, rival=replace(rival, fitted=(), log_odds=log_odds))
     return estimate
 
 

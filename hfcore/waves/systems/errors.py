@@ -95,13 +95,13 @@ def apart(values: dict[str, Floats], others: dict[str, Floats]) -> Floats:
 
 def complete_errors(field: WaveField, is_sound: Booleans, mirror_variance: Floats) -> None:
     """Give every cell its standard errors. ``mirror_variance`` is (cell, measure)."""
-    values, rings = field.values, field.ring_count[:, None]
+    values, rings = field.values, field.values["ring_count"][:, None]
     variance = np.column_stack([values[f"{name}_variance"] for name in MEASURES]) * _WIDENING**2
     departure = np.maximum(values["departure_variance"], _LEAST_DEPARTURE**2)
     variance += mirror_variance + departure[:, None] * _PER_DEPARTURE**2
-    variance += (field.beam_count[:, None] == 1) * _ONE_BEAM**2
+    variance += (values["beam_count"][:, None] == 1) * _ONE_BEAM**2
     variance += (rings > 0) * _ONE_RING**2 / np.maximum(rings, 1)
-    variance += (rings > 0) * _ring_scatter(values, variance, is_sound & (field.ring_count > 0))
+    variance += (rings > 0) * _ring_scatter(values, variance, is_sound & (rings[:, 0] > 0))
     *relative, direction_rad = np.sqrt(variance).T
     for name, error in zip(MEASURES, relative, strict=False):
         values[f"{name}_error"] = values[name] * error

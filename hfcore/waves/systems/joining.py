@@ -13,7 +13,7 @@ def join_cells(field: WaveField) -> None:
     values = field.values
     if not np.isfinite(field.efth[:, 0, 0]).any():
         return
-    is_sound = field.converged & (values["misfit"] < field.trusted_misfit)
+    is_sound = field.is_sound
     position_m = np.where(is_sound[:, None], field.position_m, np.nan)
     mirror_variance = resolve_mirrors(field, position_m)
     factor, values["hs_variance"] = pool_scale(values, position_m, field.footprint_m)

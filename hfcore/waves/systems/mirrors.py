@@ -83,7 +83,7 @@ def _around(
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Return the neighbours' mean spreading, their say, their agreement and their direction."""
     around, (say, agreement, around_deg) = np.zeros(spreading.shape), np.zeros((3, len(spreading)))
-    used = np.flatnonzero(np.isfinite(position_m[:, 0]) & (field.beam_count > 1))
+    used = np.flatnonzero(np.isfinite(position_m[:, 0]) & (field.values["beam_count"] > 1))
     if used.size > 1:
         boxes = Boxes(position_m[used], field.footprint_m)
         count = boxes.near.sum(1)[:, None]

@@ -126,14 +126,14 @@ def test_a_file_replaced_between_listing_and_reading_is_not_used(radar, monkeypa
 def test_a_crash_in_one_hour_is_recorded_and_spares_the_next(local_radar, monkeypatch):
     local_radar.deliver_both()
     local_radar.deliver_both(NOON + HOUR)
-    hour_products = pipeline.hour_products
+    make_products = pipeline.make_products
 
     def crash_at_noon(measured, hour, *arguments):
         if hour == np.datetime64(NOON):
             raise ZeroDivisionError("in the science")
-        return hour_products(measured, hour, *arguments)
+        return make_products(measured, hour, *arguments)
 
-    monkeypatch.setattr(pipeline, "hour_products", crash_at_noon)
+    monkeypatch.setattr(pipeline, "make_products", crash_at_noon)
     assert local_radar.make().outcome == Outcome.FAILED
     assert "ZeroDivisionError: in the science" in local_radar.status().detail
     assert local_radar.make(NOON + HOUR).outcome == Outcome.PUBLISHED

@@ -136,7 +136,7 @@ def test_the_next_hour_is_read_during_the_inversion_but_not_during_a_write(tmp_p
     planner = Planner(ahead.site, Policy())
     first, second = (Preparation(ahead.site, planner.plan(hour)) for hour in hours)
     first.read_ahead()
-    read, make, write = read_recording, pipeline.hour_products, staging.write_product
+    read, make, write = read_recording, pipeline.make_products, staging.write_product
     reading, inverted, in_netcdf, reads = threading.Event(), threading.Event(), threading.Lock(), []
 
     def alone(function, *arguments, **options):
@@ -162,7 +162,7 @@ def test_the_next_hour_is_read_during_the_inversion_but_not_during_a_write(tmp_p
     monkeypatch.setattr(
         "flows.processing.reading.read_recording", lambda *a, **o: alone(slow_read, *a, **o)
     )
-    monkeypatch.setattr(pipeline, "hour_products", invert)
+    monkeypatch.setattr(pipeline, "make_products", invert)
     monkeypatch.setattr(staging, "write_product", lambda *a: alone(write, *a))
     assert run_job(first, Policy(), second).outcome == Outcome.PUBLISHED
     assert run_job(second, Policy()).outcome == Outcome.PUBLISHED

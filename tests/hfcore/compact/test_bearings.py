@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hfcore.doppler.cleaning.axis import BraggAxis
 from hfcore.doppler.compact.bearings import find_sources
 from hfcore.doppler.compact.first_order import first_order
 from hfcore.doppler.compact.speckle import measure_speckle
@@ -85,7 +86,7 @@ def hump(centre_hz, width_hz, height):
 )
 def test_first_order_limits(echo, limits_hz):
     power = (1 + echo) * np.random.default_rng(0).chisquare(16, (9, echo.size)) / 16
-    found = first_order(power, np.ones(9), DOPPLER_HZ, BRAGG_HZ, 0.18)
+    found = first_order(power, np.ones(9), BraggAxis(DOPPLER_HZ, BRAGG_HZ, 0.18))
     assert np.median(found.limits_hz, 0) == pytest.approx(limits_hz, abs=0.015)
     assert found.bins[:, echo < 1].mean() < 0.01
 
@@ -95,7 +96,7 @@ def test_a_weak_line_is_kept_whole_unless_it_lies_apart(shift_hz, kept):
     weak = hump(-BRAGG_HZ + shift_hz, 0.03, 300)
     echo = hump(BRAGG_HZ, 0.03, 1e5) + weak
     power = (1 + echo) * np.random.default_rng(0).chisquare(16, (9, echo.size)) / 16
-    found = first_order(power, np.ones(9), DOPPLER_HZ, BRAGG_HZ, 0.18)
+    found = first_order(power, np.ones(9), BraggAxis(DOPPLER_HZ, BRAGG_HZ, 0.18))
     assert found.bins[:, weak > 30].mean() == pytest.approx(kept, abs=0.02)
 
 
@@ -104,11 +105,11 @@ def test_limits_follow_a_drifting_line_but_do_not_jump_to_the_second_order():
     line, sideband = hump(BRAGG_HZ + drift_hz, 0.015, 1e4), hump(BRAGG_HZ + 0.12, 0.02, 100)
     power = (1 + line + sideband) * np.random.default_rng(0).chisquare(16, line.shape) / 16
     power[14:][line[14:] > 0.01] = np.nan
-    found = first_order(power, np.ones(20), DOPPLER_HZ, BRAGG_HZ, 0.18)
+    found = first_order(power, np.ones(20), BraggAxis(DOPPLER_HZ, BRAGG_HZ, 0.18))
     assert found.limits_hz[:13].mean(1) == pytest.approx(drift_hz[:13, 0], abs=0.01)
     assert not found.bins[:, sideband > 10].any()
 
 
 def test_noise_has_no_first_order():
     power = np.random.default_rng(0).chisquare(8, (60, DOPPLER_HZ.size)) / 8
-    assert not first_order(power, np.ones(60), DOPPLER_HZ, BRAGG_HZ, 0.18).bins.any()
+    assert not first_order(power, np.ones(60), BraggAxis(DOPPLER_HZ, BRAGG_HZ, 0.18)).bins.any()

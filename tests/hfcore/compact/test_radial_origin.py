@@ -13,6 +13,6 @@ def test_a_station_that_is_placed_2_km_off_gives_the_same_vectors():
     site = load_site(path)
     files = {name: write_recording(".", name, "a", ruv_text(station=name)) for name in "SN"}
     spectra = [pipeline.recording_spectra(file, site, name) for name, file in files.items()]
-    currents = current_map(Hour(site, spectra), np.zeros(np.prod(site.grid.shape), bool))
+    currents = current_map(Hour(site, spectra))
     assert currents.u.count() > 30
     assert np.hypot(currents.u - 0.2, currents.v + 0.3).mean() < 0.01

@@ -62,7 +62,7 @@ def radial_misses(site, spectra, current):
 
 def currents_of(site, spectra):
     hour = Hour(site, spectra)
-    return current_map(hour, np.zeros(np.prod(site.grid.shape), bool))
+    return current_map(hour)
 
 
 def rms(values):

@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 from hfcore.doppler import combine_spectra
+from hfcore.doppler.cleaning.axis import BraggAxis
 from hfcore.doppler.cleaning.interference import find_interference
 from hfcore.hourly.currents import current_map
 from hfcore.hourly.hour import Hour
@@ -26,18 +27,16 @@ class RealFile:
         recording = read_recording(path)
         frequency_hz = recording.radar_frequency_hz
         self.doppler_hz = recording.doppler.values
-        self.found = find_interference(
-            recording.power.values,
-            self.doppler_hz,
-            float(bragg_frequency_hz(frequency_hz, DEEP_WATER_M)),
-            4 / radar_wavelength_m(frequency_hz),
-            DopplerSettings(),
+        bragg_hz = float(bragg_frequency_hz(frequency_hz, DEEP_WATER_M))
+        axis = BraggAxis(self.doppler_hz, bragg_hz, 4 / radar_wavelength_m(frequency_hz))
+        self.spoiled, self.found = find_interference(
+            recording.power.values, axis, DopplerSettings()
         )
 
     def blanked(self, first, last, low_hz, high_hz):
         """The share of a box, read off the file's picture, that is left out."""
         bins = (self.doppler_hz >= low_hz) & (self.doppler_hz <= high_hz)
-        return self.found.spoiled[first : last + 1, bins].mean()
+        return self.spoiled[first : last + 1, bins].mean()
 
 
 @pytest.fixture
@@ -66,7 +65,7 @@ def test_carriers_and_a_band_on_one_line_leave_the_other_line(real):
 
 def test_merged_orders_are_named_and_not_blanked(real):
     lpwr = real("reference/seasonde/*LPWR*")
-    assert lpwr.found.merged[:40].mean() > 0.9
+    assert lpwr.found.merged_orders[:40].mean() > 0.9
     assert lpwr.blanked(0, 62, -1, -0.02) + lpwr.blanked(0, 62, 0.02, 1) < 0.005
 
 
@@ -82,7 +81,7 @@ def test_bodegas_noise_bands_go_and_its_second_order_stays(real):
     bodega = real("cases/seasonde-bodega/recordings/**/*1730.cs")
     assert bodega.blanked(20, 78, 0.75, 1) > 0.95
     assert bodega.blanked(2, 12, -0.55, -0.15) + bodega.blanked(2, 12, 0.15, 0.55) < 0.03
-    assert not (bodega.found.lost_waves | bodega.found.merged)[:40].any()
+    assert not (bodega.found.lost_waves | bodega.found.merged_orders)[:40].any()
 
 
 def test_vigos_land_echo_goes_and_its_second_order_stays(real):
@@ -102,7 +101,9 @@ def speckled(mean, seed=0):
 
 
 def found_in(power):
-    return find_interference(power, DOPPLER_HZ, toy.BRAGG_HZ, MAX_SHIFT_HZ, DopplerSettings())
+    return find_interference(
+        power, BraggAxis(DOPPLER_HZ, toy.BRAGG_HZ, MAX_SHIFT_HZ), DopplerSettings()
+    )
 
 
 def ionosphere(level):
@@ -116,22 +117,22 @@ def test_a_clean_sea_loses_nothing_whatever_its_currents(seed):
     rng = np.random.default_rng(seed)
     jet = rng.uniform(-0.7, 0.7) * np.exp(-(((np.arange(40) - rng.uniform(5, 30)) / 6) ** 2))
     shear = rng.uniform(-0.6, 0.6) * np.linspace(-1, 1, 40)
-    found = found_in(speckled(sea(jet + shear), seed))
-    assert found.spoiled[:, np.abs(DOPPLER_HZ) > 0.02].mean() < 0.02
-    assert not (found.lost_waves | found.merged).any()
+    spoiled, found = found_in(speckled(sea(jet + shear), seed))
+    assert spoiled[:, np.abs(DOPPLER_HZ) > 0.02].mean() < 0.02
+    assert not (found.lost_waves | found.merged_orders).any()
 
 
 def test_a_distant_jet_beside_the_lines_is_not_a_carrier():
     far = RANGE_M[:, None] > 33_000
     mean = 300 * (sea(np.zeros(40)) - NOISE + 0.1 * far * (sea(np.full(40, 0.35)) - NOISE)) + NOISE
-    assert found_in(speckled(mean)).spoiled[:, np.abs(DOPPLER_HZ) > 0.02].mean() < 0.003
+    assert found_in(speckled(mean))[0][:, np.abs(DOPPLER_HZ) > 0.02].mean() < 0.003
 
 
 def test_a_strait_between_two_shores_is_not_spread_echo():
     mean = np.full((40, 256), NOISE)
     mean[6:11] = 30 * sea(np.zeros(40))[6:11] - 29 * NOISE
-    found = found_in(speckled(mean))
-    assert found.spoiled[:, np.abs(DOPPLER_HZ) > 0.02].mean() < 0.02
+    spoiled, _ = found_in(speckled(mean))
+    assert spoiled[:, np.abs(DOPPLER_HZ) > 0.02].mean() < 0.02
 
 
 def test_odd_arrays_give_no_error():
@@ -140,8 +141,8 @@ def test_odd_arrays_give_no_error():
         power = speckled(sea(np.zeros(40)))[:ranges]
         holed = np.where(rng.random(power.shape) < 0.3, np.nan, power)
         for odd in (power * np.nan, power * 0, np.ones_like(power), holed):
-            found = found_in(odd)
-            assert found.spoiled.shape == power.shape
+            spoiled, found = found_in(odd)
+            assert spoiled.shape == power.shape
             assert not found.lost_currents.any()
 
 
@@ -157,7 +158,7 @@ def array_spectra(extra, seed=0):
 
 def judged(spectra):
     hour = Hour(toy.make_site({"beam_width_deg": 15}), [spectra])
-    return hour, current_map(hour, np.zeros(30, bool)).isel(station=0)
+    return hour, current_map(hour).isel(station=0)
 
 
 def test_an_array_flags_the_ranges_that_the_ionosphere_buries():
@@ -209,7 +210,7 @@ def test_a_compact_station_flags_what_cannot_be_cleaned(shared, code, reason, ri
     site = toy.make_site(station, grid=grid)
     spectra = toy.process(recording, site)
     hour = Hour(site, [spectra])
-    radials = current_map(hour, np.zeros(30, bool)).isel(station=0)
+    radials = current_map(hour).isel(station=0)
     flagged = (radials.radial_reasons.values & reason) > 0
     within = (spectra.range_m.values >= ring_m[rings[0]]) & (
         spectra.range_m.values <= ring_m[rings[1]]

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hfcore.echo import find_bragg_lines, noise_floor
-from hfcore.echo.bands import locate_echoes
+from hfcore.echo.bands import locate_echo
 from hfcore.waves.kojima2002.separation import first_order_bins, smooth_spectra, smoothing_level
 
 DOPPLER_HZ = (np.arange(512) - 256) * 0.0075
@@ -30,7 +30,8 @@ def lines_of(power):
 
 
 def located(power, doppler_hz=DOPPLER_HZ, max_shift_hz=0.16):
-    return locate_echoes(power, doppler_hz, BRAGG_HZ, max_shift_hz, 12.3e6)
+    rows = np.atleast_2d(power)
+    return [locate_echo(row, doppler_hz, BRAGG_HZ, max_shift_hz, 12.3e6) for row in rows]
 
 
 def speckled(power, count, dof=30):

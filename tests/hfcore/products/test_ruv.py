@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 
 from flows.archive import layout
 from flows.processing.staging import stage_radials
-from hfcore.currents.file_radials import stated_error_m_s
 from hfcore.errors import SeaechoError
 from hfcore.geometry import cell_positions
 from hfcore.products.ruv import radials_ruv
@@ -22,6 +21,7 @@ from hfcore.readers import read_recording
 from hfcore.simulation.compact_antenna import CompactAntenna
 from hfcore.site.network_code import network_code
 from hfcore.stations import KINDS, CompactStation, PhasedArray
+from hfcore.stations.radial_file import stated_error_m_s
 from tests.support.equator_site import STATIONS, make_site
 from tests.support.hours import HOUR, measured
 

@@ -52,7 +52,7 @@ def test_barrick_is_right_for_long_swell_seen_by_crossed_beams(swell_deg):
 
 @pytest.mark.parametrize("with_ratio", [False, True])
 def test_the_jacobian_matches_finite_differences(with_ratio):
-    (view,) = station_views(stations(looks_deg=[33]), 100)[0].at([0])
+    view = station_views(stations(looks_deg=[33]), 100)[0].at(0)
     unknowns = Unknowns(view.table.frequency_count)
     echo = separate_orders(view.echo)
     data = StationData(view, echo, unknowns, with_ratio=with_ratio)
@@ -79,7 +79,7 @@ def test_a_bayesian_method_finds_a_sea_under_a_current(method, radar_hz, depth_m
 
 def test_only_the_later_method_heeds_the_weaker_bragg_line():
     seen = stations(replace(SEA, s=1, from_deg=120))
-    views = [viewer.at([0])[0] for viewer in station_views(seen, 100)]
+    views = [viewer.at(0) for viewer in station_views(seen, 100)]
     echo = views[0].echo
     bands = separate_orders(echo).bands
     weaker = np.flatnonzero(bands.is_line)[0]

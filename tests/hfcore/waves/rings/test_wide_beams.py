@@ -135,7 +135,8 @@ def test_rings_that_disagree_widen_each_others_errors():
             np.array([1, 1, 0]),
             np.ones(3, bool),
         )
-        field = WaveField(None, values, sound, 2 + rings, rings, None, 0.0, 3.0)
+        values |= {"beam_count": 2 + rings, "ring_count": rings}
+        field = WaveField(None, values, sound, None, 0.0, 3.0)
         complete_errors(field, sound, np.zeros((3, len(MEASURES))))
         return values["hs_error"] / hs_m, values["mean_direction_error"]
 

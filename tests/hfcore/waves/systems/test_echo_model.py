@@ -23,7 +23,7 @@ def model_of(looks_deg=(40, 115), sweep_s=0.26, bins=512):
     seen = stations_seeing(
         WIND_SEA + SWELL, looks_deg=looks_deg, radar_hz=24.5e6, sampling=sampling
     )
-    return CellModel.of([viewer.at([0])[0] for viewer in station_views(seen, DEPTH_M)])
+    return CellModel.of([viewer.at(0) for viewer in station_views(seen, DEPTH_M)])
 
 
 @given(st.floats(0, 3), st.floats(0, 3))

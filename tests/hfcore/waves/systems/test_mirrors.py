@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hfcore.waves.grid import DIRECTION_DEG, FREQUENCY_HZ
-from hfcore.waves.method import Rival, WaveField
+from hfcore.waves.method import Estimate, WaveField
 from hfcore.waves.parameters import wave_parameters
 from hfcore.waves.partitions import partition_parameters
 from hfcore.waves.systems.errors import MEASURES
@@ -27,9 +27,8 @@ def resolved(swell_deg, rivals, spacing_m=3000.0):
     values |= {name: np.full(len(efth), error) for name, error in ERRORS.items()}
     position_m = np.indices((SIDE, SIDE)).reshape(2, -1).T * spacing_m + 1
     everywhere = np.ones(len(efth), bool)
-    field = WaveField(
-        efth, values, everywhere, 2 * everywhere, 0 * everywhere, position_m, 0.0, 3.0, rivals
-    )
+    values["beam_count"] = 2 * everywhere
+    field = WaveField(efth, values, everywhere, position_m, 0.0, 3.0, rivals)
     doubt = resolve_mirrors(field, position_m)
     values["mean_direction_error"] = np.degrees(np.sqrt(doubt[:, -1]))
     return field
@@ -37,7 +36,8 @@ def resolved(swell_deg, rivals, spacing_m=3000.0):
 
 def one_mirrored(log_odds=None, **options):
     swell_deg = np.where(np.arange(SIDE**2) == MIDDLE, IMAGE_DEG, TRUE_DEG)
-    rivals = {} if log_odds is None else {MIDDLE: Rival(spectrum(TRUE_DEG), ERRORS, log_odds)}
+    rival = Estimate(spectrum(TRUE_DEG), ERRORS, log_odds=log_odds)
+    rivals = {} if log_odds is None else {MIDDLE: rival}
     field = resolved(swell_deg, rivals, **options)
     return field, {name: column[MIDDLE] for name, column in field.values.items()}
 
