@@ -88,4 +88,4 @@ class Listener:
 
 def counted(count: int, noun: str) -> str:
     """Put a number before a noun: 1 hour, 2 hours."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -54,7 +54,6 @@ def measured(site, station_id, u=0.2, v=-0.1, wind_deg=60, frequency_hz=24.5e6, 
         "bragg_ratio_db": 10 * np.log10((0.004 + toward**2) / (0.004 + (1 - toward) ** 2)),
         "bragg_snr_db": 50.0,
         "weak_bragg_snr_db": 25.0,
-        "saturation": 0.0,
         **changes,
     }
     range_m = np.arange(1, 10) * 3000.0

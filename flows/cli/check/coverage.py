@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flows.cli.check.trial import Finding, Level, Trial
-from flows.processing.results import counted
+from flows.cli.check.trial import Finding, Level, Trial, cell_count
 from hfcore.hourly.coverage import coverage_of
 from hfcore.masks import site_map
 from hfcore.plots.maps import QUANTITY_NAMES
@@ -36,7 +35,7 @@ def check_coverage(trial: Trial) -> Iterator[Finding]:
         name = QUANTITY_NAMES[quantity].lower()
         if quantity == "current" and len(trial.site.stations) == 1:
             name = "radial currents"
-        text = f"{name} in up to {counted(count, 'cell')} of {sea.sum():,}"
+        text = f"{name} in up to {cell_count(count)} of {sea.sum():,}"
         if count:
             yield Finding(Level.OK, "coverage", text)
             continue

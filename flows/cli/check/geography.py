@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from flows.cli.check.trial import Finding, Level, Trial
-from flows.processing.results import counted
+from flows.cli.check.trial import Finding, Level, Trial, cell_count
 from hfcore.masks import site_map
 from hfcore.masks.positions import position_doubts
 
@@ -13,9 +12,7 @@ def check_sea(trial: Trial) -> Iterator[Finding]:
     cells = site_map(trial.site)
     trial.has_geography = True
     sea, land, surf = (cells[name].values for name in ("sea", "land", "surf"))
-    text = (
-        f"{counted(sea.sum(), 'cell')} at sea, {land.sum():,} on land, {surf.sum():,} in the surf"
-    )
+    text = f"{cell_count(sea.sum())} at sea, {land.sum():,} on land, {surf.sum():,} in the surf"
     if not sea.any():
         causes = "water polygons as coastline, or a wrong bathymetry_positive, can do this"
         yield Finding(Level.PROBLEM, "sea", f"{text}; look at [grid] and [sea]: {causes}")
@@ -24,9 +21,7 @@ def check_sea(trial: Trial) -> Iterator[Finding]:
     depths = dict.fromkeys(f"{depth:.0f}" for depth in (depth_m.min(), depth_m.max()))
     yield Finding(Level.OK, "sea", f"{text}; {' to '.join(depths)} m deep")
     if unknown := (~sea & ~land & ~surf).sum():
-        yield Finding(
-            Level.WARNING, "sea", f"the bathymetry has no depth at {counted(unknown, 'cell')}"
-        )
+        yield Finding(Level.WARNING, "sea", f"the bathymetry has no depth at {cell_count(unknown)}")
 
 
 def check_positions(trial: Trial) -> Iterator[Finding]:

@@ -8,9 +8,8 @@ from flows import times
 from flows.archive import RecordingFinder, layout
 from flows.archive.records import Refusal
 from flows.cli.check.antennas import antenna_lines
-from flows.cli.check.trial import Finding, Level, Trial
+from flows.cli.check.trial import Finding, Level, Trial, cell_count
 from flows.processing.reading import screen_recordings
-from flows.processing.results import counted
 from flows.storage import open_store
 from hfcore.hourly.hour import Hour
 
@@ -65,12 +64,10 @@ def _stations(hour: Hour, time: datetime, refused: set[str | None]) -> Iterator[
         heard = watched & hour.has_lines[row]
         text = (
             f"{hour.radar_frequency_hz[row] / 1e6:.5g} MHz; looks at "
-            f"{counted(watched.sum(), 'cell')} and finds Bragg lines in {heard.sum():,}"
+            f"{cell_count(watched.sum())} and finds Bragg lines in {heard.sum():,}"
         )
         if not hour.gives_waves[row]:
-            text = (
-                f"its radial files give currents in {counted(watched.sum(), 'cell')}, and no waves"
-            )
+            text = f"its radial files give currents in {cell_count(watched.sum())}, and no waves"
         yield Finding(Level.OK if hour.has_echo[row] else Level.WARNING, subject, text)
 
 

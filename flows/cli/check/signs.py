@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from flows.archive import HourFiles
-from flows.cli.check.trial import Finding, Level, Trial
+from flows.cli.check.trial import Finding, Level, Trial, cell_count
 from flows.processing.reading import sample_recording
-from flows.processing.results import counted
 from hfcore.doppler.cleaning.amplitude import amplitude_doubt
 from hfcore.errors import RecordingError
 from hfcore.site.station import Station
@@ -32,13 +31,13 @@ def check_signs(trial: Trial) -> Iterator[Finding]:
         advice = f"one seems reversed, so look at {suspects} and" if pair.is_reversed else "look at"
         text = (
             f"{' and '.join(pair.stations)} disagree along their baseline, by "
-            f"{pair.difference_m_s:.2f} m/s in {counted(pair.cells, 'cell')}; {advice} the "
+            f"{pair.difference_m_s:.2f} m/s in {cell_count(pair.cells)}; {advice} the "
             f"bearings of each; {_VALIDATE if len(hour.stations) < 3 else _VALIDATE_ALONE}"
         )
         yield Finding(Level.WARNING, "signs", text)
     if swell := signs.swell_from_land(hour):
         text = (
-            f"the swell comes from the land in {swell.found} of {counted(swell.judged, 'cell')} "
+            f"the swell comes from the land in {swell.found} of {cell_count(swell.judged)} "
             f"tried, as when Doppler is mirrored; look at {suspects} of every station"
         )
         yield Finding(Level.WARNING, "signs", text)

@@ -47,3 +47,8 @@ class Trial:
     def spectra(self) -> list[xr.Dataset]:
         """One set for each station that has any in that hour."""
         return [one.spectra for one in self.hour.stations if one.present] if self.hour else []
+
+
+def cell_count(count: int) -> str:
+    """Return a number of cells in words."""
+    return f"{count:,} cell{'' if count == 1 else 's'}"

@@ -26,7 +26,7 @@ def combine_spectra(spectra: Sequence[CellSpectra]) -> CellSpectra:
     """
     if len({(one.attrs["station"], one.sizes["cell"]) for one in spectra}) != 1:
         raise ValueError("combine_spectra needs spectra of one station on one grid")
-    if len(spectra) == 1 and "saturation" in spectra[0]:  # spectra from version 0.2 get it here
+    if len(spectra) == 1:
         return spectra[0]
     spectra = sorted(spectra, key=_order)
     base = min(spectra, key=lambda one: round(_bin_hz(one), 7))

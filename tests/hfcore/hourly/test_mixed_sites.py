@@ -149,6 +149,15 @@ def test_an_array_keeps_its_storm_beside_a_compact_station(coasts, mix):
     assert (waves.hs_error < 0.3 * waves.hs).all()
 
 
+def test_spectra_kept_from_the_last_release_give_the_same_storm(coasts):
+    coast, added = coasts["storm"], ["saturation", "cell_noise_db", "bearing_deg", "sea"]
+    kept = [one.drop_vars(added) for one in coast.spectra("aa-")]
+    site = coast.site("aa-", masks={"hs_range_km": 5})  # so only saturation calls for a fit
+    old, new = (pipeline.make_products(site, NOON, s) for s in (kept, coast.spectra("aa-")))
+    for name in ("u", "u_error", "noise_db"):
+        np.testing.assert_allclose(old["currents"][name], new["currents"][name], atol=1e-3)
+
+
 @pytest.mark.parametrize("mix", ["cc-", "ac-", "ar-", "aa-", "c--", "rr-"])
 def test_the_coverage_to_expect_is_what_a_clear_echo_gives(coasts, mix):
     """With beams that cross too flatly for a pair of arrays, which rings do not mind."""
