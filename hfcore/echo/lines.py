@@ -89,14 +89,14 @@ def find_bragg_lines(
     if spectra.ndim != 2 or doppler.shape != spectra.shape[1:] or doppler.size < 2:
         raise ValueError("power must be (spectrum, doppler), with one doppler_hz for each bin")
     step_hz = (doppler[-1] - doppler[0]) / (doppler.size - 1)
-    if not (step_hz > 0 and np.allclose(np.diff(doppler), step_hz, rtol=0.02, atol=0)):
+    if not (step_hz > 0 and abs(doppler[1:] - doppler[:-1] - step_hz).max() <= 0.02 * step_hz):
         raise ValueError("doppler_hz must be evenly spaced and rising")
 
     noise, speckle = noise_and_speckle(spectra)
     if dof is not None:
-        stated = np.broadcast_to(np.asarray(dof, float), noise.shape)
+        stated = np.asarray(dof, float)
         speckle = np.where(stated > 0, 2 * BIN_CORRELATION / np.maximum(stated, 1e-9), speckle)
-    bragg_bins = np.array(np.broadcast_to(bragg_hz, noise.shape), float) / step_hz
+    bragg_bins = np.full(noise.shape, bragg_hz, float) / step_hz
     zero_bin, max_shift = -doppler[0] / step_hz, max_shift_hz / step_hz
     rows = _find_lines(spectra, noise, speckle, zero_bin, bragg_bins, max_shift, step_hz)
     rows[_HEIGHT:_CENTRE] = 10 * np.log10(np.maximum(rows[_HEIGHT:_CENTRE], 1e-3))

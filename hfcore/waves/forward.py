@@ -174,7 +174,7 @@ def add_echo(
 
     power[0, band] = Σ weight[term, band] E(long wave) E(short wave), interpolated in ln E. The
     second row is its derivative by ``damped_share``, which goes from 0 for Barrick's resonance to
-    1 for the most damped.
+    1 for the most damped. A ``jacobian`` with no rows is left out.
     """
     one = np.uint32(1)
     products = np.empty(len(places), np.float32)
@@ -191,6 +191,8 @@ def add_echo(
         damping = load(factors, term, DAMPING)
         weights = plus(load(factors, term, WEIGHTS), np.float32(damped_share), damping)
         add_scaled(power, 0, band, product, weights)
+        if not len(jacobian):
+            continue
         add_scaled(power, 1, band, product, damping)
         add_scaled(jacobian, places[term, 0], band, product, weights)
         for n in range(3):

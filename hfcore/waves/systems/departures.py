@@ -77,22 +77,9 @@ def station_places(views: Sequence[StationView]) -> Integers:
 
 def beam_places(views: Sequence[StationView]) -> Integers:
     """Return where each beam's unknowns begin."""
-    return np.concatenate(
-        [
-            first + STATION_COUNT + BEAM_COUNT * np.arange(view.beam_count)
-            for first, view in zip(station_places(views), views, strict=True)
-        ]
-    )
-
-
-def radial_velocities_m_s(unknowns: Floats, views: Sequence[StationView]) -> Floats:
-    """Return each station's current towards the radar."""
-    return np.array(
-        [
-            (view.echo.shift_bins + shift * view.echo.bragg_bins) * view.echo.bin_m_s
-            for view, shift in zip(views, unknowns[station_places(views) + SHIFT], strict=True)
-        ]
-    )
+    firsts = zip(station_places(views).tolist(), views, strict=True)
+    beams = ((first, beam) for first, view in firsts for beam in range(view.beam_count))
+    return np.array([first + STATION_COUNT + BEAM_COUNT * beam for first, beam in beams])
 
 
 def noise_modes(view: StationView) -> Floats:

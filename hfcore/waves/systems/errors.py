@@ -9,7 +9,7 @@ from hfcore.physics.dispersion import radar_wavenumber_rad_m
 from hfcore.support.arrays import Booleans, Floats
 from hfcore.waves.grid import FREQUENCY_HZ
 from hfcore.waves.method import FittedEcho, StationView, WaveField
-from hfcore.waves.systems.departures import SHIFT, station_places
+from hfcore.waves.systems.departures import SHIFT
 from hfcore.waves.systems.model import CellModel
 from hfcore.waves.systems.priors import BACKGROUND_HZ
 from hfcore.waves.systems.solver import Fit
@@ -75,7 +75,7 @@ def current_errors_m_s(
     model: CellModel, solution: Fit, tried: Sequence[Fit], beta: Floats
 ) -> Floats:
     """Return each station's, with the chance that another of the search's fits is right."""
-    shifts = station_places(model.views) + SHIFT
+    shifts = model.station_places + SHIFT
     explained = np.array([solve_lower(solution.factor, row) for row in solution.jacobian[shifts]])
     variance = solution.prior_error[shifts] ** 2 * np.maximum(1 - (explained**2).sum(1), 0)
     sound = [one for one in tried if np.isfinite(one.cost)]

@@ -6,7 +6,6 @@ import numpy as np
 
 from hfcore.support.arrays import Floats
 from hfcore.waves.method import Estimate, FittedEcho, StationView
-from hfcore.waves.systems.departures import radial_velocities_m_s
 from hfcore.waves.systems.errors import (
     MEASURES,
     current_errors_m_s,
@@ -82,7 +81,7 @@ def _lines(
     beta = np.add.reduceat(at.beta, firsts) / looks
     return {
         "beta": beta,
-        "radial_velocity_m_s": narrow * radial_velocities_m_s(solution.unknowns, views),
+        "radial_velocity_m_s": narrow * model.radial_velocities_m_s(solution.unknowns),
         "radial_velocity_error_m_s": narrow * current_errors_m_s(model, solution, tried, beta),
         "bragg_ratio_db": narrow * at.log_bragg_ratio[firsts] * DB_PER_NEPER,
         "second_order_snr_db": np.array(list(map(_second_order_snr_db, views, fitted))),

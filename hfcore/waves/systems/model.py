@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from hfcore.support.arrays import Floats
+from hfcore.support.arrays import Floats, Integers
 from hfcore.waves.method import StationView
+from hfcore.waves.systems.departures import SHIFT, beam_places, station_places
 from hfcore.waves.systems.likelihood import BandErrors, Whitening, band_errors, band_whitening
 from hfcore.waves.systems.prediction import Prediction, predict
 from hfcore.waves.systems.priors import BACKGROUND_COUNT, PARAMETER_COUNT
@@ -29,11 +30,15 @@ class CellModel:
     errors: BandErrors
     looks: Sequence[Look]
     problem: Problem
+    station_places: Integers
+    beam_places: Integers
 
     @classmethod
     def of(cls, views: Sequence[StationView]) -> Self:
         """Pack some views."""
-        return cls(views, band_errors(views), *pack(views))
+        return cls(
+            views, band_errors(views), *pack(views), station_places(views), beam_places(views)
+        )
 
     @property
     def bragg_hz(self) -> float:
@@ -49,6 +54,13 @@ class CellModel:
         """Return a view of the wave systems' parameters, (system, parameter)."""
         return unknowns[self.first_system :].reshape(-1, PARAMETER_COUNT)
 
+    def radial_velocities_m_s(self, unknowns: Floats) -> Floats:
+        """Return each station's current towards the radar."""
+        echoes = zip(
+            (v.echo for v in self.views), unknowns[self.station_places + SHIFT], strict=True
+        )
+        return np.array([(e.shift_bins + eta * e.bragg_bins) * e.bin_m_s for e, eta in echoes])
+
     def with_priors(self, priors: Floats) -> Self:
         """Return the same model under other priors."""
         return replace(self, problem=self.problem._replace(priors=priors))
@@ -61,7 +73,7 @@ class CellModel:
         self, unknowns: Floats, coefficients: Floats = NO_FIELD, basis: Basis = NO_BASIS
     ) -> Prediction:
         """Return the echo of some unknowns, and its response to the patterns of ``basis``."""
-        return predict(self.looks, self.problem, unknowns, coefficients, basis)
+        return predict(self.looks, self.problem, unknowns, coefficients, basis, False)
 
     def fit(
         self,

@@ -134,7 +134,7 @@ def _on_steps(columns: Floats, starts: Integers) -> Floats:
 
 @inner_kernel
 def hear_line(
-    second: Floats, starts: Integers, orbital: Floats, shapes: Floats, axis: Axis
+    second: Floats, starts: Integers, orbital: Floats, shapes: Floats, axis: Axis, sloped: bool
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Return what the bands hear from about one line.
 
@@ -146,6 +146,8 @@ def hear_line(
         s, in the columns on either side of the line's own.
     shapes
         Rows centred on the line: D, then its derivatives.
+    sloped
+        Whether the Jacobians are wanted. Otherwise they have no columns.
 
     Returns
     -------
@@ -170,16 +172,18 @@ def hear_line(
         for step in range(starts[own + j], starts[own + j + 1]):
             steps[step - starts[0]] *= remainder[own + j] / max(second[own + j], 1e-300)
     at_rest, first = convolve(of_rest, steps), starts[0] + rest_first
-    rest = _from_columns(convolve(shapes[0], at_rest), first - near, close, axis)
-    for n in range(
-        max(first - line_first, 0), min(of_line.size, at_rest.size + first - line_first)
-    ):
-        at_rest[line_first - first + n] += line * of_line[n]
-    by_shape = _when_moved(at_rest, first - near, shapes.shape[1], axis)
+    whole = at_rest.copy()
+    for n in range(max(first - line_first, 0), min(of_line.size, whole.size + first - line_first)):
+        whole[line_first - first + n] += line * of_line[n]
+    by_shape = _when_moved(whole, first - near, shapes.shape[1], axis)
     heard = np.dot(by_shape, shapes.astype(np.float32).T)
     kept = _when_moved(shapes[0] * (line * of_line[-line_first]), -near, 1, axis).ravel()
+    if not sloped:
+        nothing = np.empty((len(heard), 0), np.float32)
+        return heard, kept, nothing, nothing
 
     # More modulation at offset j moves power by j, so ∂G(x)/∂g(j) = G(x − j) − G(x), as for S.
+    rest = _from_columns(convolve(shapes[0], at_rest), first - near, close, axis)
     moved = _from_columns(convolve(shapes[0], of_line), line_first - near, close, axis)
     by_second = _from_columns(convolve(shapes[0], of_rest), rest_first - near, starts, axis)
     by_orbital = np.zeros((len(heard), count), np.float32)

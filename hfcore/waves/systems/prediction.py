@@ -47,14 +47,16 @@ class Prediction(NamedTuple):
     echo: Floats
     first_order: Floats  # the part of the echo that is the Bragg lines, wings and all
     noise: Floats
-    jacobian: Floats  # (unknown, band)
+    jacobian: Floats  # (unknown, band); incomplete unless it was asked for
     by_basis: Floats  # (pattern, band)
     beta: Floats  # (look,)
     log_bragg_ratio: Floats  # (look,), before the lines give up any power
 
 
 @inner_kernel
-def _hear(look: Look, columns: Floats, own: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def _hear(
+    look: Look, columns: Floats, own: Floats, sloped: bool
+) -> tuple[Floats, Floats, Floats, Floats]:
     """Return a look's power and first order in each band, and the Jacobians (band, ...)."""
     station, starts = look.station, look.columns.starts
     bands, half = len(station.edges), starts.shape[1] - 1
@@ -68,7 +70,9 @@ def _hear(look: Look, columns: Floats, own: Floats) -> tuple[Floats, Floats, Flo
         origin, width = round(place), look.width * math.exp(own[WIDTH])
         shapes = line_shape(station.wings, line, place - origin, width, own[WINGS:])
         second, axis = columns[line * half :][:half], Axis(station.edges - origin, station.period)
-        heard, kept, by_second, by_orbital = hear_line(second, starts[line], orbital, shapes, axis)
+        heard, kept, by_second, by_orbital = hear_line(
+            second, starts[line], orbital, shapes, axis, sloped
+        )
         for band in range(bands):
             power[band] += heard[band, 0]
             first_order[band] += kept[band]
@@ -77,9 +81,9 @@ def _hear(look: Look, columns: Floats, own: Floats) -> tuple[Floats, Floats, Flo
             by_own[WIDTH, band] += heard[band, 2]
             for k in range(WINGS, NOISE_SHAPE):
                 by_own[k, band] += heard[band, k]
-            for column in range(half):
+            for column in range(by_second.shape[1]):
                 by_columns[band, np.uint64(line * half + column)] = by_second[band, column]
-            for step in range(orbital.size):
+            for step in range(by_orbital.shape[1]):
                 by_columns[band, np.uint64(2 * half + step)] += by_orbital[band, step]
     return power, first_order, by_own, by_columns
 
@@ -134,10 +138,11 @@ def _add_rows(target: Floats, first_row: int, first_band: int, rows: Floats, sha
 def _columns_of(
     model: Columns, log_sea: Floats, resonance: float, scratch: Floats
 ) -> tuple[Floats, Floats]:
-    """Return `add_echo`'s two rows, and its Jacobian, of which only the heard parts are set."""
+    """Return `add_echo`'s two rows, and the heard parts of its Jacobian if there is ``scratch``."""
     sums = np.zeros((2, model.size), np.float32)
-    by_nodes = scratch[: (NODE_COUNT + 1) * model.size].reshape(-1, model.size)
-    for group in range(model.size // LANES):
+    rows = NODE_COUNT + 1 if scratch.size else 0
+    by_nodes = scratch[: rows * model.size].reshape(rows, model.size)
+    for group in range(model.size // LANES if scratch.size else 0):
         for node in model.heard[model.heard_starts[group] : model.heard_starts[group + 1]]:
             store(by_nodes, node, group * LANES, load(sums, 0, 0))
     add_echo(model.places, model.factors, log_sea, 1 - resonance, sums, by_nodes)
@@ -174,9 +179,14 @@ def _add_gain_and_noise(problem: Problem, unknowns: Floats, at: Prediction) -> N
 
 @kernel
 def predict(
-    looks: Sequence[Look], problem: Problem, unknowns: Floats, coefficients: Floats, basis: Basis
+    looks: Sequence[Look],
+    problem: Problem,
+    unknowns: Floats,
+    coefficients: Floats,
+    basis: Basis,
+    has_jacobian: bool,
 ) -> Prediction:
-    """Return the echo in every band of every beam."""
+    """Return the echo in every band of every beam. The Jacobian, if wanted, trebles the work."""
     count, field, sea = problem.log_snr.size, problem.field, unknowns[problem.first_sea :]
     patterns = basis.along_angle.shape[2] * len(basis.along_frequency)
     echo, first_order = np.zeros(count), np.zeros(count)
@@ -186,7 +196,10 @@ def predict(
     damping_slope = resonance * (1 - resonance / STRONGEST_RESONANCE)
     strength = math.exp(unknowns[HIGHER_ORDERS])
     gradient = np.zeros((-(-sea.size // 6) * 6, NODE_COUNT), np.float32)  # see `_by_systems`
-    scratch = np.empty((NODE_COUNT + 1) * max([look.columns.size for look in looks]), np.float32)
+    sloped, widest = has_jacobian or patterns > 0, 0
+    for look in looks:
+        widest = max(widest, look.columns.size)
+    scratch = np.empty((NODE_COUNT + 1) * widest * sloped, np.float32)
 
     for n, look in enumerate(looks):
         log_sea, model = np.zeros(NODE_COUNT + 1, np.float32), look.columns
@@ -200,14 +213,18 @@ def predict(
         columns[2 * half :] *= strength
 
         first = look.station.first_unknown
-        power, lines, by_own, by_columns = _hear(look, columns, unknowns[first:][:NOISE_SHAPE])
+        power, lines, by_own, by_columns = _hear(
+            look, columns, unknowns[first:][:NOISE_SHAPE], sloped
+        )
         by_strength = np.zeros((1, power.size), np.float32)
         for band in range(power.size):
             for column in range(2 * half, model.size):
                 by_strength[0, band] += by_columns[band, column] * columns[column]
                 by_columns[band, column] *= strength
-        by_sea = np.dot(_by_systems(by_nodes, model, gradient), by_columns.T)[: sea.size]
-        by_damping, by_patterns = np.dot(sums[1:], by_columns.T), by_sea[:0]
+        by_damping = np.dot(sums[1:], by_columns.T)
+        by_sea = by_patterns = by_damping[:0]
+        if has_jacobian:
+            by_sea = np.dot(_by_systems(by_nodes, model, gradient), by_columns.T)[: sea.size]
         if patterns:
             by_patterns = _by_patterns(by_nodes, model, log_sea, basis.along_angle[n], basis)
             by_patterns = np.dot(by_patterns, by_columns.T)

@@ -152,7 +152,7 @@ WIND_SEA_DOF = 4.0  # simulation: heavy tails, so that an unusual sea keeps its 
 SWELL_DOF = 50.0  # simulation: nearly Gaussian, or a swell would be invented for every blemish
 
 # Numerics: how far each parameter may move in one iteration, in the order of `SystemPrior`.
-LONGEST_STEP = np.array([1.5, 0.12, 1.0, 0.4, 0.6, 0.6, 1.0, 1.0, 3.0, 2.5])
+LONGEST_STEP = np.array([1.2, 0.12, 1.0, 0.3, 0.45, 0.6, 1.0, 1.0, 3.0, 1.2])
 
 # Old swell is nearly always there, too faint to be found as a system. Without it, the wings of the
 # Bragg lines would be the only cause that the fit knows for echo close beside them.

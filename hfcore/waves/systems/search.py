@@ -13,9 +13,6 @@ from hfcore.waves.systems.departures import (
     GAIN,
     SHIFT,
     WINGS,
-    beam_places,
-    radial_velocities_m_s,
-    station_places,
 )
 from hfcore.waves.systems.likelihood import Whitening, robust_cost
 from hfcore.waves.systems.model import NO_FIELD, CellModel
@@ -28,6 +25,7 @@ from hfcore.waves.systems.priors import (
     GAMMA,
     LEVEL,
     OCCAM_COST,
+    PARAMETER_COUNT,
     PEAK,
     PEAK_S,
     SCALE,
@@ -57,8 +55,8 @@ _SWELL_REACH_HZ = 0.125  # from a Bragg line; the sidebands of waves longer than
 _SWELL_EXCESS_DOF = 0.3  # simulation: so few that any excess there is ignored
 
 _WIND_RAD = np.radians(np.arange(0, 360, 5.0))  # numerics: starting directions tried
-_WIND_PEAKS_HZ = (0.13, 0.33)  # numerics: starting peak frequencies in Hz,
-_HIGHEST_WIND_PEAK_OVER_BRAGG = 0.65  # and their limit
+_WIND_PEAK_HZ = ((0.15, 1.0), (0.19, 0.11))  # numerics: saturations, and the peak to start from
+_HIGHEST_WIND_PEAK_OVER_BRAGG = 0.65
 
 
 def find_systems(model: CellModel) -> list[Fit]:
@@ -109,7 +107,7 @@ def _fitted(
 def with_tight_wings(model: CellModel) -> CellModel:
     """Narrow the prior of wings that are even about a line, so that swell has the first claim."""
     priors = model.problem.priors.copy()
-    even = station_places(model.views)[:, None] + WINGS + np.arange(EVEN_WING_COUNT)
+    even = model.station_places[:, None] + WINGS + np.arange(EVEN_WING_COUNT)
     priors[even, SCALE] *= TIGHT_WINGS
     return model.with_priors(priors)
 
@@ -146,7 +144,7 @@ def _cost(one: Fit) -> float:
 
 def with_merit(model: CellModel, systems: Fit) -> Fit:
     """Add to a fit's cost the prior of so many systems, and of its currents: about 1 m/s."""
-    currents_m_s = radial_velocities_m_s(systems.unknowns, model.views)
+    currents_m_s = model.radial_velocities_m_s(systems.unknowns)
     cost = (
         systems.cost + count_cost(model, systems.unknowns, OCCAM_COST) + currents_m_s @ currents_m_s
     )
@@ -165,7 +163,7 @@ def _wind_sea_under_swell(model: CellModel, whitening: Whitening) -> Fit:
     is_near = (offset_hz < _SWELL_REACH_HZ) & ~model.errors.is_line
     dof = np.where(is_near, _SWELL_EXCESS_DOF, whitening.excess_dof)
     lenient = whitening._replace(excess_dof=dof)
-    found = model.fit(lenient, _wind_sea_start(model, lenient), 2 * _TOLERANCE)
+    found = model.fit(lenient, _wind_sea_start(model), 2 * _TOLERANCE)
     strict, spared = (robust_cost(w, found.prediction.residual)[0] for w in (whitening, lenient))
     return found._replace(cost=found.cost + strict - spared)
 
@@ -178,15 +176,18 @@ def _as_swell(model: CellModel, unknowns: Floats) -> list[Floats]:
     wind_sea[LEVEL], wind_sea[DIRECTION] = max(wind_sea[LEVEL], found[LEVEL]), found[DIRECTION]
     wind_sea[PEAK] = found[PEAK] + _WIND_SEA_ABOVE_SWELL
     swell[[PEAK, GAMMA, PEAK_S]] = found[[PEAK, GAMMA, PEAK_S]]
+    # The short waves must keep the Bragg ratios that were fitted.
+    wind_sea[[TAIL_S, FLOOR]] = found[[TAIL_S, FLOOR]]
+    swell[TAIL_S], swell[FLOOR] = max(swell[TAIL_S], found[TAIL_S]), min(swell[FLOOR], found[FLOOR])
     swell[LEVEL], swell[DIRECTION] = wind_sea_peak_level(found), found[DIRECTION] - found[VEER]
     start = np.concatenate([unknowns[: model.first_system], wind_sea, swell])
-    start[beam_places(model.views) + GAIN] += found[LEVEL] - wind_sea[LEVEL]
+    start[model.beam_places + GAIN] += found[LEVEL] - wind_sea[LEVEL]
     return [start]
 
 
 def _usual(model: CellModel) -> Floats:
     """The centres of the priors."""
-    return np.nan_to_num(model.problem.priors[:, CENTRE])
+    return np.where(np.isnan(centres := model.problem.priors[:, CENTRE]), 0, centres)
 
 
 def turned_swells(model: CellModel, unknowns: Floats) -> list[Floats]:
@@ -201,7 +202,7 @@ def turned_swells(model: CellModel, unknowns: Floats) -> list[Floats]:
             start = unturned.copy()
             swells = model.systems(start)[1:]
             swells[swells[:, LEVEL].argmax(), DIRECTION] += quarter * np.pi / 2
-            start[station_places(model.views) + SHIFT] += lean_eta - _lean_eta(model, start)
+            start[model.station_places + SHIFT] += lean_eta - _lean_eta(model, start)
             starts.append(start)
     return starts
 
@@ -218,7 +219,7 @@ def other_sidebands(model: CellModel, unknowns: Floats, station: int) -> list[Fl
     """Move a station's lines to the nearest sideband on either side."""
     density = sea_and_gradient(model.problem, unknowns, NO_FIELD)[0].sum(0, dtype=float)
     peak_hz, move = np.average(FREQUENCY_HZ, weights=density**4), np.zeros(unknowns.size)
-    place = station_places(model.views)[station] + SHIFT
+    place = model.station_places[station] + SHIFT
     move[place] = peak_hz / model.views[station].table.bragg_hz
     return [unknowns - move, unknowns + move]
 
@@ -239,18 +240,16 @@ def _wind_direction_rad(views: Sequence[StationView]) -> float:
 
 
 @np.errstate(all="ignore")  # a spectrum that is no sea echo fails in the fit
-def _wind_sea_start(model: CellModel, whitening: Whitening) -> Floats:
-    """Try a few peak frequencies, each with the gains that match the Bragg lines."""
-    log_snr, is_line, first = model.problem.log_snr, model.errors.is_line, model.first_system
-    starts = np.tile(_usual(model)[: first + WIND_SEA_PRIOR.shape[1]], (len(_WIND_PEAKS_HZ), 1))
-    highest_hz = _HIGHEST_WIND_PEAK_OVER_BRAGG * model.bragg_hz
-    starts[:, first + PEAK] = np.log(np.minimum(_WIND_PEAKS_HZ, highest_hz))
-    starts[:, first + DIRECTION] = _wind_direction_rad(model.views)
-    places, beam = np.unique(model.problem.beam_unknown, return_inverse=True)
-    measured, costs = np.bincount(beam, is_line * np.exp(log_snr)), []
-    for start in starts:
-        echo = model.predict(start).echo
-        gain = measured / np.bincount(beam, is_line * echo)
-        start[places + GAIN] = np.log(gain)
-        costs.append(robust_cost(whitening, log_snr - np.log1p(gain[beam] * echo))[0])
-    return starts[np.argsort(costs, kind="stable")[0]]
+def _wind_sea_start(model: CellModel) -> Floats:
+    """Take the usual wind sea, with the direction and the gains that match the Bragg lines."""
+    problem, first = model.problem, model.first_system
+    start = _usual(model)[: first + PARAMETER_COUNT]
+    peak_hz = np.interp(max(view.echo.saturation for view in model.views), *_WIND_PEAK_HZ)
+    start[first + PEAK] = np.log(min(peak_hz, _HIGHEST_WIND_PEAK_OVER_BRAGG * model.bragg_hz))
+    start[first + DIRECTION] = _wind_direction_rad(model.views)
+    measured, predicted = (
+        np.bincount(problem.beam_unknown, model.errors.is_line * power)[model.beam_places]
+        for power in (np.exp(problem.log_snr), model.predict(start).echo)
+    )
+    start[model.beam_places + GAIN] = np.log(measured / predicted)
+    return start

@@ -19,11 +19,13 @@ _MOST_ITERATIONS = 30
 _ABIC_ITERATIONS = 2  # the field's size is held after these
 _BACKTRACKS = 4  # shorter steps tried along one direction
 _HOPE = 2.0  # simulation: a cost seldom falls by more than this times what its next step promises
+_SHORTEST = 0.05  # share of a whole step that is tried first, after steps have failed
+_LAST_STEP = 5.0  # tolerances: a step that promises less needs no new linearisation after it
 _TIES = 8  # unknowns that may be held back in one step
 
 
 class Fit(NamedTuple):
-    """A solution. The last four arrays are its linearisation, which holds the posterior."""
+    """A solution. The last four arrays are its last linearisation, which holds the posterior."""
 
     unknowns: Floats
     coefficients: Floats
@@ -109,8 +111,9 @@ def solve_in_data_space(
     With C = I + JᵀJ + size² FᵀF for the two Jacobians, the weights are C⁻¹ data, and ABIC is
     dataᵀ C⁻¹ data + ln det C. The search goes downhill through `FIELD_SIZES` from ``start``.
     """
-    of_systems, of_field = np.dot(jacobian.T, jacobian), np.dot(field_jacobian.T, field_jacobian)
-    covariance = np.empty_like(of_systems)
+    single = jacobian.astype(np.float32)
+    of_systems, of_field = np.dot(single.T, single), np.dot(field_jacobian.T, field_jacobian)
+    covariance: Floats = np.empty((data.size, data.size))
     least_abic, best, best_factor = np.inf, start, covariance
     trial, step = start, 1
     while True:
@@ -152,9 +155,10 @@ def fit(
     """
     shapes = len(problem.field.along_frequency) if coefficients.size else 0
     basis = Basis(problem.field.along_angle, problem.field.along_frequency[:shapes], False)
-    now = predict(looks, problem, unknowns, coefficients, basis)
+    no_basis = Basis(basis.along_angle, basis.along_frequency[:0], False)
+    now = predict(looks, problem, unknowns, coefficients, basis, unknowns.size > 0)  # no literal
     size, iteration, evaluations, is_stuck = 1.0, 0, 1, False
-    last_fall = np.inf
+    last_fall, trusted = np.inf, 1.0
     factor: Floats = np.empty((0, 0))
     choice: Any = np.int64(0)  # a literal would make numba compile its callee twice
     while True:
@@ -186,7 +190,7 @@ def fit(
                 promised += field_step[k] * (field_pull[k] - coefficients[k] / size**2)
         else:
             step = _step_systems(jacobian, pull, longest)
-        length = 1.0
+        length = trusted
         for k in range(unknowns.size):
             promised += step[k] * pull[k]
             length = min(length, longest[k] / max(abs(step[k]), 1e-12))
@@ -195,28 +199,30 @@ def fit(
         is_settled = promised < tolerance or is_stuck
         has_hope = cost - _HOPE * promised < (ceiling if iteration else np.inf)
         if not is_settled and has_hope and iteration < _MOST_ITERATIONS:
-            fall = 0.0
-            for _ in range(_BACKTRACKS):
+            fall, goes_on = 0.0, promised > _LAST_STEP * tolerance
+            then = basis if goes_on else no_basis
+            for backtrack in range(_BACKTRACKS):
                 next_unknowns, next_coefficients = unknowns.copy(), coefficients.copy()
                 for k in range(unknowns.size):
                     next_unknowns[k] += length * step[k] * error[k]
                 for k in range(coefficients.size):
                     next_coefficients[k] += length * field_step[k]
-                trial = predict(looks, problem, next_unknowns, next_coefficients, basis)
+                trial = predict(looks, problem, next_unknowns, next_coefficients, then, goes_on)
                 evaluations += 1
                 fall = cost - robust_cost(whitening, trial.residual)[0]
                 fall -= _prior(problem.priors, next_unknowns)[2]
                 fall -= _squares(next_coefficients) / size**2
                 if fall > 0:
                     unknowns, coefficients, now = next_unknowns, next_coefficients, trial
+                    trusted = min(max(2 * (length if backtrack else trusted), _SHORTEST), 1.0)
                     break
                 length *= 0.35
-            if fall > 0:
+            if fall > 0 and goes_on:
                 # One small fall proves little, as the step may only have been cut back.
                 is_stuck = max(fall, last_fall) < tolerance / 2
                 iteration, last_fall = iteration + 1, fall
                 continue
-            is_settled = True
+            cost, is_settled = cost - max(fall, 0.0), True
         converged = is_settled and math.isfinite(cost)
         return Fit(
             unknowns, coefficients, now, cost, size, converged, evaluations,

@@ -12,6 +12,7 @@ from hfcore.waves.systems import departures
 from hfcore.waves.systems.field import MODE_COUNT
 from hfcore.waves.systems.model import CellModel
 from hfcore.waves.systems.orders import spread_of
+from hfcore.waves.systems.prediction import predict
 from tests.support.exact_echo import exact_echo, ideal_unknowns
 from tests.support.seas import DEPTH_M, SWELL, WIND_SEA, stations_seeing
 
@@ -63,7 +64,7 @@ def jacobian_errors(sea):
     )
     unknowns[departures.beam_places(model.views) + departures.GAIN] = 19
     field = 0.2 * rng.standard_normal(MODE_COUNT).astype(np.float32)
-    at = model.predict(unknowns, field, model.problem.field)
+    at = predict(model.looks, model.problem, unknowns, field, model.problem.field, True)
 
     def error(expected, step, field_step):
         lower, upper = (
