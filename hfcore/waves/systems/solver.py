@@ -20,7 +20,7 @@ _ABIC_ITERATIONS = 2  # the field's size is held after these
 _BACKTRACKS = 4  # shorter steps tried along one direction
 _HOPE = 2.0  # simulation: a cost seldom falls by more than this times what its next step promises
 _SHORTEST = 0.05  # share of a whole step that is tried first, after steps have failed
-_LAST_STEP = 5.0  # tolerances: a step that promises less needs no new linearisation after it
+_LAST_STEP = 3.0  # tolerances: a step that promises less needs no new linearisation after it
 _TIES = 8  # unknowns that may be held back in one step
 
 
