@@ -77,8 +77,8 @@ def build_products(
 
 def _rounded(values: Floats) -> Floats:
     """Drop the digits that are only noise, which halves the size of the compressed file."""
-    mantissa, exponent = np.frexp(values.astype(np.float32))
-    return np.ldexp(np.rint(mantissa * 2**_SPECTRUM_BITS), exponent - _SPECTRUM_BITS)
+    scaled = np.multiply(values, 2 ** (24 - _SPECTRUM_BITS) + 1, dtype=np.float32)
+    return scaled - (scaled - values.astype(np.float32, copy=False))  # Veltkamp's splitting
 
 
 def _gridded(site: Site, name: str, source: xr.Variable, attributes: Attributes) -> xr.Variable:

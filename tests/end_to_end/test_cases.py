@@ -31,9 +31,10 @@ CASES = (
     "imperfect-echo",
 )
 # Bounds that stand in for a case's own limit, so that the figure cannot get worse unseen.
+# In the first two, the second figure only just meets its limit, so rounding could tip it.
 REGRESSION_BOUNDS = {
-    "wavehub": {"hs_rmse_m": 0.23},
-    "imperfect-echo": {"hs_relative_rmse": 0.115},
+    "wavehub": {"hs_rmse_m": 0.23, "direction_rmse_deg": 10.3},
+    "imperfect-echo": {"hs_relative_rmse": 0.112, "energy_period_rmse_s": 0.28},
     "hatteras-48mhz": {"hs_far_too_low": 1},
     # These two meet their limits, but one sea whose swell has an equally likely mirror image, or
     # the rounding of another processor, can tip them.

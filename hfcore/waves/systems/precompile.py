@@ -4,6 +4,7 @@ numba compiles one kernel at a time, so a first run starts this in a second proc
 compiles the rest. The two meet in the user's cache.
 """
 
+import gc
 from typing import Any
 
 import numba
@@ -32,4 +33,5 @@ def fit_signature() -> tuple[Any, ...]:
 
 
 if __name__ == "__main__":
+    gc.disable()  # it would take a tenth of the time, in a process that is soon over
     fit.compile(fit_signature())  # type: ignore[attr-defined]
