@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from contextvars import Context
 from functools import cached_property
 from importlib import import_module
 
@@ -16,6 +17,7 @@ from flows.processing.reading import Screened, screen_recordings
 from hfcore import pipeline
 from hfcore.products import InputRecord
 from hfcore.site import Site
+from hfcore.support.compiled import thread_share
 
 
 class Preparation:
@@ -78,7 +80,10 @@ def _reading(upcoming: Preparation | None) -> Iterator[None]:
         return
     pipeline.settings_digest(upcoming.site)  # loads the bathymetry, which may be NetCDF
     import_module("scipy.linalg")  # loads the BLAS that kernels call
-    reader = threading.Thread(target=upcoming.read_ahead, name="read ahead")
+    context = Context()
+    # With fewer threads the reading lasts into the writing, which can use only one core.
+    context.run(thread_share.set, 0.5)
+    reader = threading.Thread(target=context.run, args=[upcoming.read_ahead], name="read ahead")
     # The limit is the whole process's, so one thread would otherwise lift it under the other.
     with threadpool_limits(1, "blas"):
         reader.start()

@@ -1,9 +1,11 @@
 """Compiling kernels once per user, and running them on several cores."""
 
+import math
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import ContextVar
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -18,6 +20,9 @@ from hfcore.support.kernel_cache import cached_source
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+thread_share = ContextVar("thread_share", default=1.0)
+"""The share of `thread_count` that `map_on_cores` takes, when called from this thread."""
 
 
 def kernel(function: Function) -> Function:
@@ -77,5 +82,6 @@ def map_on_cores(work: Callable[[Item], Result], items: Iterable[Item]) -> list[
 
     BLAS is held to one thread: it would fight ours, and its sums depend on its thread count.
     """
-    with _blas().limit(limits=1, user_api="blas"), ThreadPoolExecutor(thread_count()) as pool:
+    threads = math.ceil(thread_share.get() * thread_count())
+    with _blas().limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, items))
