@@ -18,6 +18,8 @@ from hfcore.errors import ArgumentError, SeaechoError, SiteError
 from hfcore.support.compiled import thread_count
 
 _HOURS_PER_LANE = 48
+# By default a worker hands freed memory back at once, and faulting it in again doubles the time.
+_TRIMMING = "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_"
 _WAIT_FOR_WORKERS_S = 120
 
 
@@ -31,7 +33,7 @@ def task_runner(workers: int | None, scheduler: str | None) -> Iterator[DaskTask
     assert workers is not None
     with (
         scratch_folder() as folder,
-        dask.config.set({"temporary-directory": str(folder)}),
+        dask.config.set({"temporary-directory": str(folder), _TRIMMING: None}),
         distributed.LocalCluster(
             n_workers=workers,
             threads_per_worker=1,

@@ -65,3 +65,11 @@ def test_a_scheduler_with_two_workers_gives_the_same_values(cluster, s3_radar, t
 
 def test_local_workers_give_the_same_values(local_radar, tmp_path):
     backfill_as_without_dask(local_radar, tmp_path, "--dask-workers", "2")
+
+
+def test_local_workers_keep_the_memory_that_they_free(monkeypatch):
+    from flows.orchestration.dask import task_runner
+
+    monkeypatch.delenv("MALLOC_TRIM_THRESHOLD_", raising=False)
+    with task_runner(1, None) as runner, distributed.Client(runner.address) as client:
+        assert [*client.run(os.getenv, "MALLOC_TRIM_THRESHOLD_").values()] == [None]
