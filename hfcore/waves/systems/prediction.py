@@ -186,7 +186,7 @@ def predict(
     basis: Basis,
     has_jacobian: bool,
 ) -> Prediction:
-    """Return the echo in every band of every beam. The Jacobian, if wanted, trebles the work."""
+    """Return the echo in every band of every beam. The Jacobian, if wanted, doubles the work."""
     count, field, sea = problem.log_snr.size, problem.field, unknowns[problem.first_sea :]
     patterns = basis.along_angle.shape[2] * len(basis.along_frequency)
     echo, first_order = np.zeros(count), np.zeros(count)
